@@ -1,0 +1,37 @@
+//! Where remote calls find their functions.
+
+use crate::term::{Mfa, Term};
+
+/// What a remote call that is not a built-in refers to.
+#[derive(Clone, Debug)]
+pub enum Lookup {
+    /// A closed function of the right arity.
+    Function(Term),
+    /// The module is known and exports no such function, so the call raises `undef`.
+    Undefined,
+    /// No such module is loaded, so the call could do anything.
+    NotLoaded,
+    /// The module exists but cannot be run; the text says why.
+    Unsupported(String),
+}
+
+/// The loaded Erlang modules. One value of this type must always give the same answers.
+pub trait Code: Sync {
+    fn lookup(&self, mfa: Mfa) -> Lookup;
+
+    /// A built-in written as an Erlang function, so that proofs can unfold it.
+    fn model(&self, mfa: Mfa) -> Option<Term>;
+}
+
+/// No modules at all, as in the calculus.
+pub struct NoCode;
+
+impl Code for NoCode {
+    fn lookup(&self, _: Mfa) -> Lookup {
+        Lookup::NotLoaded
+    }
+
+    fn model(&self, _: Mfa) -> Option<Term> {
+        None
+    }
+}

@@ -1,0 +1,20 @@
+//! The state of the one Erlang process, and the record of what it has done.
+
+use crate::term::Term;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Effect {
+    Output(String),
+    /// A message to `self()`.
+    Send(Term),
+    Put(Term, Term),
+    Erase(Term),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Process {
+    /// Keys and values of the process dictionary.
+    pub dictionary: Vec<(Term, Term)>,
+    /// Oldest first.
+    pub effects: Vec<Effect>,
+}

@@ -64,22 +64,26 @@ impl Host for Concrete<'_> {
         match callee.head() {
             Head::Free(name) => Err(Obstacle::Needs(*name)),
             Head::External(mfa) if mfa.arity == arguments.len() => self.call_remote(*mfa, arguments),
-            _ => Ok(callee.enter(arguments).or_else(|| {
-                let reason = match callee.arity() {
-                    Some(_) => {
-                        ("badarity", Term::tuple([callee.clone(), Term::list(arguments.iter().cloned())]))
-                    }
-                    None => ("badfun", callee.clone()),
-                };
-                (self.dialect == Dialect::Erlang)
-                    .then(|| Term::raise("error", Term::tuple([Term::atom(reason.0), reason.1])))
-            })),
+            _ => Ok(callee
+                .enter(arguments)
+                .or_else(|| (self.dialect == Dialect::Erlang).then(|| fault(callee, arguments)))),
         }
     }
 
     fn unsupported(&self, construct: &str) -> Obstacle {
         Obstacle::Unsupported(construct.to_owned())
     }
+}
+
+/// The exception that Erlang raises for a call that cannot be made.
+pub fn fault(callee: &Term, arguments: &[Term]) -> Term {
+    let tagged = |tag, detail| Term::tuple([Term::atom(tag), detail]);
+    let reason = match callee.arity() {
+        Some(arity) if arity == arguments.len() => Term::atom("undef"),
+        Some(_) => tagged("badarity", Term::tuple([callee.clone(), Term::list(arguments.iter().cloned())])),
+        None => tagged("badfun", callee.clone()),
+    };
+    Term::raise("error", reason)
 }
 
 /// The paper's `match(p, v)`: the values of the pattern's names, or `None` if it does not match.

@@ -11,7 +11,7 @@ mod rule;
 mod step;
 
 pub use code::{Code, Lookup, NoCode};
-pub use concrete::{Concrete, Ending, Obstacle, Run, matches, run};
+pub use concrete::{Concrete, Ending, Obstacle, Run, fault, matches, run};
 pub use frame::Frame;
 pub use meter::{Exhausted, Interrupt, Meter};
 pub use process::{Effect, Process};

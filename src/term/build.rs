@@ -106,6 +106,16 @@ impl Term {
         if let Head::Atom(text) = self.head() { Some(text.as_str()) } else { None }
     }
 
+    /// The items of a list that is written out to its end.
+    pub fn as_list(&self) -> Option<Vec<Term>> {
+        let (mut items, mut rest) = (Vec::new(), self);
+        while let (Head::Cons, [item, tail]) = rest.view() {
+            items.push(item.clone());
+            rest = tail;
+        }
+        (*rest.head() == Head::Nil).then_some(items)
+    }
+
     /// The callee and arguments, if this is an application in which all of them are values.
     pub fn as_call(&self) -> Option<(&Term, &[Term])> {
         match self.view() {

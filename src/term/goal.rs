@@ -83,6 +83,18 @@ pub struct Goal {
 }
 
 impl Goal {
+    /// `expression <= omega`: it never ends.
+    pub fn divergence(expression: Term, dialect: Dialect) -> Self {
+        let observation = Observation { dialect, ..Observation::default() };
+        Self {
+            left: expression,
+            relation: Relation::Below,
+            right: Term::omega(),
+            conditions: Vec::new(),
+            observation,
+        }
+    }
+
     pub fn side(&self, side: Side) -> &Term {
         match side {
             Side::Left => &self.left,

@@ -56,6 +56,13 @@ impl Term {
         })
     }
 
+    #[inline]
+    pub fn substitute_in_place(&mut self, substitution: &Substitution) {
+        if self.may_mention(substitution.bits) {
+            *self = self.substitute(substitution);
+        }
+    }
+
     /// Puts `values` for the names bound just outside this term, which has no other loose index.
     pub fn instantiate(&self, values: &[Term]) -> Term {
         self.instantiate_with(|index| values.get(index).cloned())
@@ -100,14 +107,13 @@ impl Term {
         })
     }
 
-    /// Puts `new` for every occurrence of `old`. Neither may refer to binders outside itself.
-    pub fn replace(&self, old: &Term, new: &Term) -> Term {
-        let mut done: FxHashMap<usize, Term> = FxHashMap::default();
-        self.replace_shared(old, new, &mut done)
+    /// Puts `new` for every occurrence of one of `old`. None may refer to binders outside itself.
+    pub fn replace(&self, old: &[Term], new: &Term) -> Term {
+        self.replace_shared(old, new, &mut FxHashMap::default())
     }
 
-    fn replace_shared(&self, old: &Term, new: &Term, done: &mut FxHashMap<usize, Term>) -> Term {
-        if self == old {
+    fn replace_shared(&self, old: &[Term], new: &Term, done: &mut FxHashMap<usize, Term>) -> Term {
+        if old.contains(self) {
             return new.clone();
         }
         if let Some(known) = done.get(&self.address()) {
@@ -120,7 +126,7 @@ impl Term {
 
     /// The paper's `C[e]`, for a context that binds none of the names of `filling`.
     pub fn plug(&self, filling: &Term) -> Term {
-        self.replace(&Term::leaf(Head::Hole), filling)
+        self.replace(&[Term::leaf(Head::Hole)], filling)
     }
 
     /// Rebuilds from the root down. `change` gets each subterm and the number of binders above it, and

@@ -1,0 +1,92 @@
+//! Recognising Erlang expressions that can have no effect, whatever their unknowns are.
+
+use rustc_hash::FxHashSet;
+
+use super::{Callee, Theory};
+use crate::term::{Dialect, Head, Name, Term};
+
+/// Closures that grow with each call would be followed for ever.
+const MAX_CALLS: usize = 1000;
+
+impl Theory<'_> {
+    /// True only if every call that the expression can make is to known code that reaches no effect.
+    pub fn is_pure(&self, expression: &Term) -> bool {
+        if self.observation.dialect == Dialect::Calculus {
+            return true;
+        }
+        let root = match expression.as_call() {
+            Some((callee, arguments)) => {
+                Term::apply(callee.clone(), arguments.iter().map(function_or_unknown))
+            }
+            None => expression.clone(),
+        };
+        if let Some(&known) = self.purity.borrow().get(&root) {
+            return known;
+        }
+        let mut calls = FxHashSet::default();
+        let pure = self.explore(&root, &mut calls).is_some();
+        let mut known = self.purity.borrow_mut();
+        if pure {
+            known.extend(calls.into_iter().map(|call| (call, true)));
+        }
+        known.insert(root, pure);
+        pure
+    }
+
+    /// Visits all that can run, following functions through names and arguments. `None` on a possible effect.
+    fn explore(&self, root: &Term, calls: &mut FxHashSet<Term>) -> Option<()> {
+        let mut pending = vec![root.clone()];
+        while let Some(term) = pending.pop() {
+            match term.view() {
+                _ if term.is_value() => {}
+                (Head::Unsupported(_), _) => return None,
+                (Head::Apply, [callee, arguments @ ..]) => {
+                    pending.extend(arguments.iter().cloned());
+                    let arguments: Vec<_> = arguments.iter().map(function_or_unknown).collect();
+                    let call = Term::apply(callee.clone(), arguments.iter().cloned());
+                    match (self.callee(callee, arguments.len()), self.purity.borrow().get(&call)) {
+                        (Callee::Builtin { .. }, _) | (_, Some(true)) => {}
+                        (Callee::Function(function), None) if calls.len() < MAX_CALLS => {
+                            pending.extend(calls.insert(call).then(|| function.enter(&arguments)).flatten());
+                        }
+                        _ => return None,
+                    }
+                }
+                (Head::Let(_) | Head::Rec, [bound, body]) if term.head().binds(1) == 1 => {
+                    pending.extend([bound.clone(), body.instantiate(&[function_or_unknown(bound)])]);
+                }
+                (Head::Select, [subject, clauses @ ..]) => {
+                    pending.push(subject.clone());
+                    for clause in clauses {
+                        let (pattern, rest) = clause.children().split_first()?;
+                        let values = bindings(pattern, subject);
+                        pending.extend(rest.iter().map(|part| part.instantiate(&values)));
+                    }
+                }
+                (head, children) => pending.extend(children.iter().enumerate().map(|(position, child)| {
+                    child.instantiate(&vec![unknown(); head.binds(position) as usize])
+                })),
+            }
+        }
+        Some(())
+    }
+}
+
+fn unknown() -> Term {
+    Term::name(Name::new("_"))
+}
+
+fn function_or_unknown(term: &Term) -> Term {
+    if term.arity().is_some() { term.clone() } else { unknown() }
+}
+
+/// What each name of a clause's pattern stands for, as far as functions go.
+fn bindings(pattern: &Term, subject: &Term) -> Vec<Term> {
+    match (pattern.view(), subject.view()) {
+        ((Head::Bind, _), _) => vec![function_or_unknown(subject)],
+        ((Head::Values, patterns), (Head::Values, subjects)) if patterns.len() == subjects.len() => {
+            patterns.iter().zip(subjects).flat_map(|(pattern, subject)| bindings(pattern, subject)).collect()
+        }
+        _ => vec![unknown(); super::wellformed::names_bound_by(pattern)],
+    }
+}

@@ -12,3 +12,5 @@ mod session;
 mod shell;
 mod syntax;
 mod term;
+#[cfg(test)]
+mod testing;

@@ -1,1 +1,31 @@
-//! The syntax layer.
+//! Text to terms and back, for both dialects.
+//!
+//! A file is [`decode`]d, split into [`Entries`] and read by a [`Reader`]. A [`Printer`] writes terms
+//! so that they read back.
+
+mod decode;
+mod diagnostic;
+mod entries;
+mod lexer;
+mod nesting;
+mod operator;
+mod parser;
+mod printer;
+mod sugar;
+
+pub use decode::decode;
+pub use diagnostic::{Diagnostic, Label, nearest, position, printable};
+pub use entries::{Entries, Entry, Takes, is_incomplete};
+pub use lexer::{Class, classify};
+pub use parser::{Definition, NESTING_LIMIT, Reader, Scope};
+pub use printer::{
+    PRINT_LIMIT, Printer, Span, Strings, Text, TooLarge, Unwritable, atom_text, erlang_source, erlang_value,
+    float_text,
+};
+pub use sugar::is_auto_imported;
+
+/// The definitions that every session starts with, each under a comment that describes it.
+pub const PRELUDE: &str = include_str!("../prelude.ciu");
+
+#[cfg(test)]
+mod tests;

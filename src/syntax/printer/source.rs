@@ -1,0 +1,363 @@
+//! Terms as text that Erlang itself reads: values as it prints them, and expressions to paste into `erl`.
+
+use dashu_base::BitTest;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::naming::{uses, variable_stem};
+use super::{PRINT_LIMIT, TooLarge, check_size, literal};
+use crate::syntax::operator::{self, Infix, Level, Operation};
+use crate::syntax::{is_auto_imported, sugar};
+use crate::term::{Binders, Head, Signature, Term, deep};
+
+/// Whether printable lists and binaries are shown as text, as by `~p`, or as numbers, as by `~w`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strings {
+    On,
+    Off,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum Unwritable {
+    #[error(transparent)]
+    TooLarge(#[from] TooLarge),
+    #[error("{0} cannot be written as Erlang source")]
+    Construct(&'static str),
+}
+
+/// A value on one line. A function is written as source where it can be, and as `#Fun<…>` otherwise.
+pub fn erlang_value(value: &Term, strings: Strings) -> Result<String, TooLarge> {
+    check_size(value)?;
+    let mut source = Source { strings: strings == Strings::On, is_value: true, ..Source::default() };
+    source.term(value, Level::Open).map_err(|_| TooLarge)?;
+    Ok(source.text)
+}
+
+/// A closed expression with the same meaning in `erl`, where its effects come in the same order.
+pub fn erlang_source(term: &Term) -> Result<String, Unwritable> {
+    check_size(term)?;
+    let mut source = Source { strings: true, ..Source::default() };
+    source.term(term, Level::Open)?;
+    Ok(source.text)
+}
+
+type Written = Result<(), Unwritable>;
+
+#[derive(Default)]
+struct Source {
+    text: String,
+    strings: bool,
+    /// It is data that is being shown, so something must be written for every part.
+    is_value: bool,
+    /// The variables in scope, innermost last.
+    scope: Vec<String>,
+    /// No name is bound twice, since Erlang would match the second against the first.
+    taken: FxHashSet<String>,
+    suffixes: FxHashMap<String, usize>,
+    /// The names of the pattern being written that have not come up yet, last first.
+    pattern_names: Vec<String>,
+}
+
+impl Source {
+    fn put(&mut self, text: &str) -> Written {
+        self.text.push_str(text);
+        if self.text.len() > PRINT_LIMIT { Err(TooLarge.into()) } else { Ok(()) }
+    }
+
+    fn fresh(&mut self, hint: &str) -> String {
+        let stem = variable_stem(hint);
+        let suffix = self.suffixes.entry(stem.clone()).or_default();
+        let mut name = stem.clone();
+        while !self.taken.insert(name.clone()) {
+            *suffix += 1;
+            name = format!("{stem}{suffix}");
+        }
+        name
+    }
+
+    /// Fresh variables, with `_` for those that `bodies` do not use. `first` is the index of the first.
+    fn variables(&mut self, binders: &Binders, first: usize, bodies: &[&Term]) -> Vec<String> {
+        let name = |(index, hint): (usize, crate::term::Symbol)| {
+            if bodies.iter().any(|body| uses(body, first + index)) {
+                self.fresh(&hint)
+            } else {
+                "_".to_owned()
+            }
+        };
+        binders.names().enumerate().map(name).collect()
+    }
+
+    fn under(&mut self, names: &[String], write: impl FnOnce(&mut Self) -> Written) -> Written {
+        self.scope.extend(names.iter().rev().cloned());
+        let written = write(self);
+        self.scope.truncate(self.scope.len() - names.len());
+        written
+    }
+
+    fn term(&mut self, term: &Term, place: Level) -> Written {
+        if self.is_value && !matches!(term.head(), Head::Cons | Head::Tuple | Head::Map | Head::Int(_)) {
+            return self.shown(term);
+        }
+        if place == Level::Open || level(term) >= place {
+            return deep(|| self.construct(term));
+        }
+        self.put("(")?;
+        deep(|| self.construct(term))?;
+        self.put(")")
+    }
+
+    /// A part of a value that has no parts of its own to show.
+    fn shown(&mut self, term: &Term) -> Written {
+        if *term.head() == Head::SelfPid {
+            return self.put("<0.0.0>");
+        }
+        let start = self.text.len();
+        self.is_value = false;
+        let written = self.construct(term);
+        self.is_value = true;
+        if !self.taken.is_empty() {
+            (self.taken, self.suffixes) = Default::default();
+        }
+        if let Err(Unwritable::Construct(_)) = written {
+            self.text.truncate(start);
+            return self.put(&match (term.as_name(), term.arity()) {
+                (Some(name), _) => name.to_string(),
+                (_, Some(arity)) => {
+                    format!(
+                        "#Fun<{}/{arity}>",
+                        literal::atom_text(term.function_name().as_deref().unwrap_or("anonymous"))
+                    )
+                }
+                _ => "#Term<>".to_owned(),
+            });
+        }
+        written
+    }
+
+    fn construct(&mut self, term: &Term) -> Written {
+        if let Some((module, name)) = literal::remote_parts(term) {
+            let (module, name) = (literal::atom_text(&module), literal::atom_text(&name));
+            return self.put(&format!("fun {module}:{name}/{}", term.arity().unwrap_or_default()));
+        }
+        match (Operation::of(term), term.view()) {
+            (Some(Operation::Infix(left, operator, infix, right)), _) => {
+                self.infix(left, operator, infix, right)
+            }
+            (Some(Operation::Prefix(operator, operand)), _) => {
+                self.put(operator)?;
+                self.put(if operator.len() > 1 { " " } else { "" })?;
+                self.term(operand, Level::Primary)
+            }
+            (_, (Head::Add, [left, right])) => self.infix(left, "+", operator::SUM, right),
+            (_, (Head::Int(number), _)) if number.bit_len() / 4 > PRINT_LIMIT => Err(TooLarge.into()),
+            (_, (Head::Int(number), _)) => self.put(&number.to_string()),
+            (_, (Head::Float(number), _)) => self.put(&literal::float_text(number.0)),
+            (_, (Head::Atom(text), _)) => self.put(&literal::atom_text(text)),
+            (_, (Head::Bits(bits), _)) => self.put(&literal::bits_text(bits, self.strings, false)),
+            (_, (Head::SelfPid, _)) => self.put("self()"),
+            (_, (Head::Nil, _)) => self.put("[]"),
+            (_, (Head::Cons, _)) => self.list(term),
+            (_, (Head::Tuple | Head::Values, items)) => self.enclosed("{", items, ",", "}"),
+            (_, (Head::Map, entries)) => self.map(entries, " => "),
+            (_, (Head::MapPattern, entries)) => self.map(entries, " := "),
+            (_, (Head::Wildcard, _)) => self.put("_"),
+            (_, (Head::Bind | Head::Alias, inner)) => {
+                let name = self.pattern_names.pop().ok_or(Unwritable::Construct("a pattern"))?;
+                self.put(&name)?;
+                inner
+                    .iter()
+                    .try_for_each(|inner| self.put(" = ").and_then(|()| self.term(inner, Level::Open)))
+            }
+            (_, (Head::Bound(index), _)) => {
+                let name = self.scope.iter().rev().nth(*index as usize).cloned();
+                self.put(&name.ok_or(Unwritable::Construct("an open term"))?)
+            }
+            (_, (Head::Fun(signature), [body])) => self.fun(signature, body),
+            (_, (Head::Apply, [callee, arguments @ ..])) => self.call(callee, arguments),
+            (_, (Head::Let(_) | Head::Rec, _)) => {
+                self.put("begin ")?;
+                self.body(term)?;
+                self.put(" end")
+            }
+            (_, (Head::Case(names), [subject, pattern, matched, otherwise])) => {
+                let first = Term::new(
+                    Head::Clause(names.clone()),
+                    [pattern.clone(), Term::boolean(true), matched.clone()],
+                );
+                self.select(
+                    subject,
+                    &[first, sugar::clause(&[], Term::leaf(Head::Wildcard), otherwise.clone())],
+                )
+            }
+            (_, (Head::Select, [subject, clauses @ ..])) => self.select(subject, clauses),
+            (_, (Head::Try(values, exception), [attempt, body, handler])) => {
+                self.attempt(attempt, (values, body), (exception, handler))
+            }
+            (_, (Head::Outcome, [class, reason])) => match class.as_atom() {
+                Some(class @ ("error" | "exit" | "throw")) => {
+                    self.construct(&Term::call("erlang", class, std::slice::from_ref(reason)))
+                }
+                _ => Err(Unwritable::Construct("an unknown outcome")),
+            },
+            (_, (Head::Member(_) | Head::Group(_), _)) => Err(Unwritable::Construct("mutual recursion")),
+            (_, (Head::Free(_) | Head::Sum(_) | Head::Hole, _)) => Err(Unwritable::Construct("an open term")),
+            _ => Err(Unwritable::Construct("an unsupported construct")),
+        }
+    }
+
+    fn infix(&mut self, left: &Term, operator: &str, infix: Infix, right: &Term) -> Written {
+        self.term(left, infix.left)?;
+        self.put(&format!(" {operator} "))?;
+        self.term(right, infix.right)
+    }
+
+    fn enclosed(&mut self, open: &str, items: &[Term], comma: &str, close: &str) -> Written {
+        self.put(open)?;
+        for (position, item) in items.iter().enumerate() {
+            self.put(if position > 0 { comma } else { "" })?;
+            self.term(item, Level::Open)?;
+        }
+        self.put(close)
+    }
+
+    fn map(&mut self, entries: &[Term], arrow: &str) -> Written {
+        self.put("#{")?;
+        for (position, entry) in entries.chunks_exact(2).enumerate() {
+            self.enclosed(if position > 0 { "," } else { "" }, entry, arrow, "")?;
+        }
+        self.put("}")
+    }
+
+    fn list(&mut self, list: &Term) -> Written {
+        if let Some(text) = self.strings.then(|| literal::as_string(list, PRINT_LIMIT)).flatten() {
+            return self.put(&literal::quoted(&text, '"', false));
+        }
+        let mut tail = list;
+        let mut separator = "[";
+        while let (Head::Cons, [head, rest]) = tail.view() {
+            // The machine evaluates the tail first, and Erlang the head.
+            if has_work(head) && has_work(rest) {
+                let name = self.fresh("Tail");
+                self.put(if separator == "[" { "" } else { "|" })?;
+                self.enclosed(&format!("begin {name} = "), std::slice::from_ref(rest), "", ", ")?;
+                self.enclosed("[", std::slice::from_ref(head), "", &format!("|{name}] end"))?;
+                return self.put(if separator == "[" { "" } else { "]" });
+            }
+            self.put(separator)?;
+            self.term(head, Level::Open)?;
+            (tail, separator) = (rest, ",");
+        }
+        if *tail.head() == Head::Nil {
+            self.put("]")
+        } else {
+            self.enclosed("|", std::slice::from_ref(tail), "", "]")
+        }
+    }
+
+    fn fun(&mut self, signature: &Signature, body: &Term) -> Written {
+        let itself = uses(body, 0).then(|| self.fresh(signature.name.0.as_deref().unwrap_or("F")));
+        let parameters = self.variables(&signature.parameters, 1, &[body]);
+        let name = itself.as_ref().map(|name| format!(" {name}")).unwrap_or_default();
+        self.put(&format!("fun{name}({}) -> ", parameters.join(", ")))?;
+        self.under(&[vec![itself.unwrap_or_default()], parameters].concat(), |source| source.body(body))?;
+        self.put(" end")
+    }
+
+    fn call(&mut self, callee: &Term, arguments: &[Term]) -> Written {
+        match literal::remote_parts(callee).filter(|_| callee.arity() == Some(arguments.len())) {
+            Some((module, name)) if module == "erlang" && is_auto_imported(&name, arguments.len()) => {
+                self.put(&name)?
+            }
+            Some((module, name)) => {
+                self.put(&format!("{}:{}", literal::atom_text(&module), literal::atom_text(&name)))?
+            }
+            None if matches!(callee.head(), Head::Bound(_)) => self.construct(callee)?,
+            None => self.enclosed("(", std::slice::from_ref(callee), "", ")")?,
+        }
+        self.enclosed("(", arguments, ", ", ")")
+    }
+
+    /// A place where Erlang takes a sequence, so that `let` needs no `begin`.
+    fn body(&mut self, term: &Term) -> Written {
+        let (names, bound, body) = match term.view() {
+            (Head::Let(names), [bound, body]) => (self.variables(names, 0, &[body]), bound, body),
+            (Head::Rec, [function, body]) => {
+                (vec![self.fresh(function.function_name().as_deref().unwrap_or("F"))], function, body)
+            }
+            _ => return self.term(term, Level::Open),
+        };
+        if names != ["_"] {
+            self.put(&format!("{} = ", binding(&names)))?;
+        }
+        self.term(bound, Level::Open)?;
+        self.put(", ")?;
+        deep(|| self.under(&names, |source| source.body(body)))
+    }
+
+    fn select(&mut self, subject: &Term, clauses: &[Term]) -> Written {
+        self.enclosed("case ", std::slice::from_ref(subject), "", " of ")?;
+        for (position, clause) in clauses.iter().enumerate() {
+            let (Head::Clause(binders), [pattern, guard, body]) = clause.view() else {
+                return Err(Unwritable::Construct("an unsupported construct"));
+            };
+            if guard.as_atom() != Some("true") {
+                return Err(Unwritable::Construct("a guard"));
+            }
+            let names = self.variables(binders, 0, &[body]);
+            self.pattern_names = names.iter().rev().cloned().collect();
+            self.enclosed(if position > 0 { "; " } else { "" }, std::slice::from_ref(pattern), "", " -> ")?;
+            self.under(&names, |source| source.body(body))?;
+        }
+        self.put(" end")
+    }
+
+    fn attempt(&mut self, attempt: &Term, success: (&Binders, &Term), failure: (&Binders, &Term)) -> Written {
+        let ((values, body), handler) = (success, failure.1);
+        self.put("try ")?;
+        self.body(attempt)?;
+        if values.len() != 1 || *body.head() != Head::Bound(0) {
+            let names = self.variables(values, 0, &[body]);
+            self.put(&format!(" of {} -> ", binding(&names)))?;
+            self.under(&names, |source| source.body(body))?;
+        }
+        // The machine's raw trace is the class again.
+        let class = if uses(handler, 0) || uses(handler, 2) { self.fresh("Class") } else { "_".to_owned() };
+        let reason = if uses(handler, 1) { self.fresh("Reason") } else { "_".to_owned() };
+        self.put(&format!(" catch {class}:{reason} -> "))?;
+        self.under(&[class.clone(), reason, class], |source| source.body(handler))?;
+        self.put(" end")
+    }
+}
+
+/// The pattern that binds a value list, which is written as a tuple.
+fn binding(names: &[String]) -> String {
+    if let [name] = names { name.clone() } else { format!("{{{}}}", names.join(",")) }
+}
+
+/// Whether evaluating a term can do more than build data. A pattern or a literal map cannot.
+fn has_work(term: &Term) -> bool {
+    let mut found = false;
+    term.walk(|part| {
+        let is_data = match part.view() {
+            (Head::Cons | Head::Tuple | Head::Bind | Head::Wildcard | Head::Alias | Head::MapPattern, _) => {
+                true
+            }
+            (Head::Apply, [callee, _, _, map]) => {
+                matches!(callee.head(), Head::External(mfa) if mfa.parts() == ("maps", "put", 3))
+                    && *map.head() == Head::Map
+            }
+            _ => part.is_value(),
+        };
+        found |= !is_data;
+        !found && !part.is_value()
+    });
+    found
+}
+
+fn level(term: &Term) -> Level {
+    match (Operation::of(term), term.head()) {
+        (Some(Operation::Infix(_, _, infix, _)), _) => infix.level,
+        (Some(Operation::Prefix(..)), _) | (_, Head::Int(_) | Head::Float(_)) => Level::Prefix,
+        (_, Head::Add) => Level::Sum,
+        _ => Level::Primary,
+    }
+}

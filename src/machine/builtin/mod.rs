@@ -1,13 +1,38 @@
-//! Erlang's built-in functions.
+//! Erlang's built-in functions, as OTP 25 runs them.
+//!
+//! Each file has tables of names, arities and bodies. A body looks at an argument only through
+//! [`value`], so it stops at an unknown exactly when it needs it.
 
-use std::cmp::Ordering;
+mod binaries;
+mod control;
+mod effects;
+mod format;
+mod lists;
+mod maps;
+mod numbers;
+mod numerals;
+mod order;
+mod text;
+mod tuples;
+mod types;
+mod value;
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+pub use self::maps::{map_from_entries, map_get};
+pub use self::order::{compare, compare_keys};
+use self::value::{Answer, Fault};
 use super::{Obstacle, Process};
-use crate::term::{Mfa, Term};
+use crate::term::{Mfa, Symbol, Term};
 
 /// A function that the machine runs itself.
 #[derive(Clone, Copy, Debug)]
-pub enum Builtin {}
+pub struct Builtin {
+    mfa: Mfa,
+    body: Body,
+}
 
 /// What a built-in can depend on and do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,32 +45,85 @@ pub enum Purity {
     Unsupported,
 }
 
+/// Only an effectful body is given the process, so purity cannot be misstated.
+#[derive(Clone, Copy, Debug)]
+enum Body {
+    Pure(fn(&[Term]) -> Answer),
+    Effectful(fn(&[Term], &mut Process) -> Answer),
+    Unsupported,
+}
+
+/// A name, an arity, and a body that is given that many arguments.
+type PureTable = &'static [(&'static str, usize, fn(&[Term]) -> Answer)];
+type EffectfulTable = &'static [(&'static str, usize, fn(&[Term], &mut Process) -> Answer)];
+
+const PURE: &[(&str, PureTable)] = &[
+    ("binary", binaries::BINARY),
+    ("erlang", binaries::ERLANG),
+    ("erlang", control::PURE),
+    ("erlang", lists::ERLANG),
+    ("erlang", maps::ERLANG),
+    ("erlang", numbers::ERLANG),
+    ("erlang", numerals::ERLANG),
+    ("erlang", order::ERLANG),
+    ("erlang", text::ERLANG),
+    ("erlang", tuples::ERLANG),
+    ("erlang", types::ERLANG),
+    ("erts_internal", maps::INTERNAL),
+    ("io", text::IO),
+    ("lists", lists::LISTS),
+    ("maps", maps::MAPS),
+    ("math", numbers::MATH),
+    ("string", numerals::STRING),
+    ("unicode", text::UNICODE),
+];
+
+const EFFECTFUL: &[(&str, EffectfulTable)] =
+    &[("erlang", control::EFFECTFUL), ("erlang", effects::ERLANG), ("io", effects::IO)];
+
+static BODIES: LazyLock<FxHashMap<Mfa, Body>> = LazyLock::new(|| {
+    let mut bodies = FxHashMap::with_capacity_and_hasher(256, Default::default());
+    for (module, table) in PURE {
+        bodies.extend(
+            table.iter().map(|&(name, arity, body)| (Mfa::new(module, name, arity), Body::Pure(body))),
+        );
+    }
+    for (module, table) in EFFECTFUL {
+        bodies.extend(
+            table.iter().map(|&(name, arity, body)| (Mfa::new(module, name, arity), Body::Effectful(body))),
+        );
+    }
+    bodies
+});
+
 impl Builtin {
-    pub fn find(_mfa: Mfa) -> Option<Self> {
-        None
+    /// Every function of the module `erlang` is a built-in, if only an unsupported one.
+    pub fn find(mfa: Mfa) -> Option<Self> {
+        static ERLANG: LazyLock<Symbol> = LazyLock::new(|| "erlang".into());
+        let body =
+            BODIES.get(&mfa).copied().or_else(|| (mfa.module == *ERLANG).then_some(Body::Unsupported))?;
+        Some(Self { mfa, body })
     }
 
     pub fn purity(self) -> Purity {
-        match self {}
+        match self.body {
+            Body::Pure(_) => Purity::Pure,
+            Body::Effectful(_) => Purity::Effectful,
+            Body::Unsupported => Purity::Unsupported,
+        }
     }
 
-    /// What the call goes on as: a value, an exception in flight, or an application.
-    pub fn call(self, _arguments: &[Term], _process: &mut Process) -> Result<Term, Obstacle> {
-        match self {}
+    /// What the call goes on as: a value, an exception in flight, or an application. A pure built-in gives
+    /// one of the first two. At an obstacle the process is as it was.
+    pub fn call(self, arguments: &[Term], process: &mut Process) -> Result<Term, Obstacle> {
+        let answer = match self.body {
+            Body::Pure(body) if arguments.len() == self.mfa.arity => body(arguments),
+            Body::Effectful(body) if arguments.len() == self.mfa.arity => body(arguments, process),
+            _ => return Err(Obstacle::Unsupported(self.mfa.to_string())),
+        };
+        answer.or_else(|fault| match fault {
+            Fault::Error(reason) => Ok(Term::raise("error", reason)),
+            Fault::Blocked(obstacle) => Err(obstacle),
+        })
     }
-}
-
-/// Erlang's term order, as `<` and `==` see it.
-pub fn compare(_left: &Term, _right: &Term) -> Result<Ordering, Obstacle> {
-    Err(Obstacle::Unsupported("term order".to_owned()))
-}
-
-/// The value of `key` in a [`crate::term::Head::Map`].
-pub fn map_get<'a>(_map: &'a Term, _key: &Term) -> Result<Option<&'a Term>, Obstacle> {
-    Err(Obstacle::Unsupported("maps".to_owned()))
-}
-
-/// The map of these entries; of equal keys the last counts.
-pub fn map_from_entries(_entries: Vec<(Term, Term)>) -> Result<Term, Obstacle> {
-    Err(Obstacle::Unsupported("maps".to_owned()))
 }

@@ -1,0 +1,160 @@
+//! OTP's own modules, which are fetched, read and linked only as far as they are called.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::otp::{Fetched, Otp};
+use super::shelf::Shelf;
+use super::{Error, Toolchain};
+use crate::machine::Lookup;
+use crate::machine::builtin::Builtin;
+use crate::term::{Head, Mfa, Symbol, Term};
+
+/// Modules that are about files, the network, other processes, the clock or the runtime itself.
+const OFF_LIMITS: &str = "application atomics beam_lib c code counters crypto dets digraph disk_log epp erl_ddll \
+    erl_eval erl_prim_loader erl_tar erpc error_logger erts_debug erts_internal escript ets file file_sorter \
+    filelib gen gen_event gen_fsm gen_sctp gen_server gen_statem gen_tcp gen_udp global httpc inet init io logger \
+    mnesia net net_adm net_kernel os peer persistent_term pg pool prim_file prim_inet proc_lib qlc re rpc \
+    seq_trace shell slave socket ssh ssl supervisor supervisor_bridge sys timer zip zlib";
+
+/// Modules that every installation has, so that with no Erlang they are missing and not unknown.
+const STANDARD: &str = "array base64 binary calendar dict digraph_utils erl_anno erl_parse erl_pp erl_scan filename \
+    gb_sets gb_trees io_lib io_lib_format io_lib_fread io_lib_pretty lists maps math orddict ordsets proplists \
+    queue rand random sets sofs string unicode unicode_util uri_string";
+
+/// Whether calls into the module are unsupported by name, built-ins aside.
+pub fn is_off_limits(module: &str) -> bool {
+    OFF_LIMITS.split(' ').any(|name| name == module)
+}
+
+/// The library modules. Clones share what has been fetched, and the record of what has been used.
+/// The default has no modules and never looks for Erlang.
+#[derive(Clone, Default)]
+pub struct Library(Arc<Shared>);
+
+#[derive(Default)]
+struct Shared {
+    /// Every answer given, so that none changes and so that a repeated call waits for no fetch.
+    answers: RwLock<FxHashMap<Mfa, Lookup>>,
+    store: Mutex<Store>,
+}
+
+#[derive(Default)]
+struct Store {
+    otp: Option<Otp>,
+    carried: BTreeMap<Symbol, Shelf>,
+    fetched: BTreeMap<Symbol, Fetched>,
+}
+
+impl Library {
+    /// The modules of the installed OTP. Nothing is read or run until one is called.
+    pub fn installed(toolchain: Toolchain) -> Self {
+        let library = Self::default();
+        library.connect(toolchain);
+        library
+    }
+
+    /// From now on, modules that are not at hand come from this Erlang. What was missing is looked for again.
+    pub fn connect(&self, toolchain: Toolchain) {
+        let mut store = self.store();
+        store.otp = Some(Otp::new(toolchain));
+        store.fetched.retain(|_, fetched| fetched.shelf().is_some());
+        let mut answers = self.0.answers.write().unwrap_or_else(PoisonError::into_inner);
+        answers.retain(|_, answer| matches!(answer, Lookup::Function(_) | Lookup::Undefined));
+    }
+
+    /// Adds texts that [`Library::used`] gave. They come before anything installed. Several may hold
+    /// parts of one module.
+    pub fn carry(&self, texts: &[String]) -> Result<(), Error> {
+        let syntax = |error| Error::Syntax { origin: "a carried library module".to_owned(), error };
+        let shelves =
+            texts.iter().map(|text| Shelf::read(text).map_err(syntax)).collect::<Result<Vec<_>, _>>()?;
+        let mut store = self.store();
+        for shelf in shelves {
+            match store.carried.get_mut(&shelf.name()) {
+                Some(known) => known.merge(shelf),
+                None => drop(store.carried.insert(shelf.name(), shelf)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Core texts that hold the functions which have been called so far, with those that they call locally.
+    pub fn used(&self) -> Vec<String> {
+        let store = self.store();
+        let fetched = store.fetched.values().filter_map(Fetched::shelf);
+        store.carried.values().chain(fetched).filter_map(Shelf::used).collect()
+    }
+
+    /// Fetches whatever these functions can reach, so that no later call has to wait for Erlang.
+    pub fn prefetch<'a>(&self, functions: impl IntoIterator<Item = &'a Term>) {
+        let mut store = self.store();
+        let mut seen = FxHashSet::default();
+        let mut calls = remote_calls(&Term::tuple(functions.into_iter().cloned()));
+        while !calls.is_empty() {
+            calls.retain(|&mfa| {
+                Builtin::find(mfa).is_none() && !is_off_limits(&mfa.module) && seen.insert(mfa)
+            });
+            store.fetch(calls.iter().map(|mfa| mfa.module).collect());
+            let reached =
+                calls.iter().filter_map(|&mfa| store.fetched.get(&mfa.module)?.shelf()?.reach(mfa).ok());
+            calls = remote_calls(&Term::tuple(reached.flatten().map(|(_, function)| function)));
+        }
+    }
+
+    pub(super) fn lookup(&self, mfa: Mfa) -> Lookup {
+        if let Some(known) = self.0.answers.read().unwrap_or_else(PoisonError::into_inner).get(&mfa) {
+            return known.clone();
+        }
+        let found = self.store().lookup(mfa);
+        self.0.answers.write().unwrap_or_else(PoisonError::into_inner).entry(mfa).or_insert(found).clone()
+    }
+
+    fn store(&self) -> MutexGuard<'_, Store> {
+        self.0.store.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn remote_calls(term: &Term) -> Vec<Mfa> {
+    let mut calls = Vec::new();
+    term.walk(|part| {
+        if let Head::External(mfa) = part.head() {
+            calls.push(*mfa);
+        }
+        true
+    });
+    calls
+}
+
+impl Store {
+    fn fetch(&mut self, mut modules: BTreeSet<Symbol>) {
+        modules.retain(|module| !self.fetched.contains_key(module));
+        if let Some(otp) = self.otp.as_mut().filter(|_| !modules.is_empty()) {
+            self.fetched.extend(otp.fetch(modules));
+        }
+    }
+
+    fn lookup(&mut self, mfa: Mfa) -> Lookup {
+        if is_off_limits(&mfa.module) {
+            return Lookup::Unsupported(mfa.to_string());
+        }
+        if let Some(found) = self.carried.get_mut(&mfa.module).and_then(|shelf| shelf.lookup(mfa)) {
+            return found;
+        }
+        self.fetch([mfa.module].into());
+        let expected =
+            STANDARD.split(' ').any(|name| mfa.module == name) || self.carried.contains_key(&mfa.module);
+        let missing = |why: &str| Lookup::Unsupported(format!("{mfa}: {why}"));
+        match self.fetched.get_mut(&mfa.module) {
+            Some(Fetched::Module(shelf)) => {
+                shelf.lookup(mfa).unwrap_or_else(|| missing("its cached Core is damaged"))
+            }
+            Some(Fetched::Failed(why)) => missing(why),
+            Some(Fetched::NoErlang(why)) if expected => missing(why),
+            None if expected => missing("its Core is not at hand"),
+            _ => Lookup::NotLoaded,
+        }
+    }
+}

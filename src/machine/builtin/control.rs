@@ -1,0 +1,51 @@
+//! Exceptions, and calls made from data.
+
+use super::value::{Answer, Fault, atom, badarg, elements, look, natural, require, tuple};
+use super::{EffectfulTable, PureTable};
+use crate::term::{Head, Mfa, Term};
+
+pub const PURE: PureTable = &[
+    ("error", 1, |a| Ok(Term::raise("error", a[0].clone()))),
+    ("error", 2, |a| Ok(Term::raise("error", a[0].clone()))),
+    ("error", 3, |a| Ok(Term::raise("error", a[0].clone()))),
+    ("exit", 1, |a| Ok(Term::raise("exit", a[0].clone()))),
+    ("throw", 1, |a| Ok(Term::raise("throw", a[0].clone()))),
+    // With bad arguments it returns `badarg`, and does not raise it.
+    ("raise", 3, |a| {
+        raise(a).or_else(|fault| if let Fault::Error(reason) = fault { Ok(reason) } else { Err(fault) })
+    }),
+    ("make_fun", 3, |a| make_fun(&a[0], &a[1], natural(&a[2])?)),
+    ("self", 0, |_| Ok(Term::leaf(Head::SelfPid))),
+];
+
+pub const EFFECTFUL: EffectfulTable = &[
+    ("apply", 2, |a, _| Ok(Term::apply(a[0].clone(), elements(&a[1])?.into_iter().cloned()))),
+    ("apply", 3, |a, _| {
+        let arguments = elements(&a[2])?;
+        Ok(Term::apply(make_fun(&a[0], &a[1], arguments.len())?, arguments.into_iter().cloned()))
+    }),
+];
+
+fn make_fun(module: &Term, function: &Term, arity: usize) -> Answer {
+    require(arity <= 255)?;
+    Ok(Term::leaf(Head::External(Mfa { module: atom(module)?, function: atom(function)?, arity })))
+}
+
+fn raise(a: &[Term]) -> Answer {
+    let class = atom(&a[0])?;
+    require(["error", "exit", "throw"].contains(&class.as_str()))?;
+    for frame in elements(&a[2])? {
+        let frame = tuple(frame)?;
+        let location = match frame {
+            [function, _, location @ ..] if look(function).map(|_| function.arity().is_some())? => location,
+            [module, function, _, location @ ..] => atom(module).and(atom(function)).map(|_| location)?,
+            _ => return badarg(),
+        };
+        match location {
+            [] => {}
+            [list] => require(matches!(look(list)?, Head::Nil | Head::Cons))?,
+            _ => return badarg(),
+        }
+    }
+    Ok(Term::raise(&class, a[1].clone()))
+}

@@ -1,0 +1,78 @@
+//! `io:format`. The common directives are written here, with no need of Erlang; OTP's own `io_lib` does
+//! the rest, and decides what is an error.
+
+use super::maps::MAX_ORDERED_KEYS;
+use super::text::{Encoding, character, characters};
+use super::value::{cells, elements};
+use crate::syntax::{Strings, erlang_value};
+use crate::term::{Head, Term};
+
+/// `~p` breaks no line that stays within this many columns.
+const UNBROKEN_COLUMNS: usize = 72;
+
+/// The text, if the call is a correct one that uses only the common directives.
+pub fn common_case(format: &Term, arguments: &Term) -> Option<String> {
+    let format: String = match format.as_atom() {
+        Some(name) => name.to_owned(),
+        None => cells(format).map(|code| character(code.ok()?.as_int()?)).collect::<Option<_>>()?,
+    };
+    let mut arguments = elements(arguments).ok()?.into_iter();
+    let mut text = String::new();
+    let mut rest = format.chars();
+    while let Some(next) = rest.next() {
+        if next != '~' {
+            text.push(next);
+            continue;
+        }
+        match rest.next()? {
+            '~' => text.push('~'),
+            'n' => text.push('\n'),
+            'b' | 'B' => text += &arguments.next()?.as_int()?.to_string(),
+            's' => text += &plain_text(arguments.next()?, Encoding::Latin1)?,
+            't' if rest.next()? == 's' => text += &plain_text(arguments.next()?, Encoding::Utf8)?,
+            'w' => text += &written(arguments.next()?, Strings::Off)?,
+            'p' => {
+                text += &written(arguments.next()?, Strings::On)?;
+                let line = text.chars().rev().take_while(|&c| c != '\n');
+                (line.map(|c| if c == '\t' { 8 } else { 1 }).sum::<usize>() <= UNBROKEN_COLUMNS)
+                    .then_some(())?;
+            }
+            _ => return None,
+        }
+    }
+    arguments.next().is_none().then_some(text)
+}
+
+fn plain_text(data: &Term, encoding: Encoding) -> Option<String> {
+    match data.as_atom() {
+        Some(name) => name.is_ascii().then(|| name.to_owned()),
+        None => characters(data, encoding).ok(),
+    }
+}
+
+/// `None` for a value whose text depends on identity, on hashing or on the encoding.
+fn written(value: &Term, strings: Strings) -> Option<String> {
+    let mut plain = true;
+    value.walk(|part| {
+        plain &= match part.head() {
+            Head::Int(_) | Head::Float(_) | Head::Nil | Head::Cons | Head::Tuple => true,
+            Head::Atom(name) => name.is_ascii(),
+            Head::Bits(bits) => bits.padding == 0 && bits.bytes.is_ascii(),
+            Head::Map => part.children().len() <= 2 * MAX_ORDERED_KEYS,
+            _ => false,
+        };
+        plain
+    });
+    plain.then(|| erlang_value(value, strings).ok())?
+}
+
+/// `try io_lib:format(Format, Arguments) of Text -> io:put_chars(Text) catch _:_ -> error(badarg) end`.
+pub fn through_library(format: &Term, arguments: &Term) -> Term {
+    let attempt = Term::call("io_lib", "format", &[format.clone(), arguments.clone()]);
+    let body = Term::call("io", "put_chars", &[Term::leaf(Head::Bound(0))]);
+    let handler = Term::call("erlang", "error", &[Term::atom("badarg")]);
+    Term::new(
+        Head::Try(["Text"].into_iter().collect(), ["_"; 3].into_iter().collect()),
+        [attempt, body, handler],
+    )
+}

@@ -1,0 +1,228 @@
+//! Settles one function, and looks for the witness that a programmer would care about most.
+
+use std::time::Instant;
+
+use super::{Pair, Question, specs};
+use crate::erlang::{Module, Modules};
+use crate::kernel::{self, Fate, Refutation};
+use crate::machine::{Ending, Interrupt, Meter};
+use crate::search::{self, DEFAULT_WORK, Setting, Unknown, Verdict};
+use crate::syntax::erlang_source;
+use crate::term::{Condition, Dialect, Errors, Goal, Head, Mfa, Name, Observation, Relation, Side, Term};
+
+/// The work for each search for a better witness, once the verdict is known.
+const IMPROVEMENT_WORK: u64 = DEFAULT_WORK / 30;
+
+pub struct Judgement {
+    pub finding: Finding,
+    /// What was put to the search, unless only one version has the function.
+    pub settled: Option<(Goal, Verdict)>,
+}
+
+pub enum Finding {
+    Proved {
+        /// Neither the function nor anything that it calls has changed.
+        unchanged: bool,
+    },
+    Refuted {
+        /// One closed Erlang expression.
+        call: String,
+        old: Box<Fate>,
+        new: Box<Fate>,
+        notes: Vec<Note>,
+    },
+    Unknown {
+        why: String,
+        /// A call that ends in one version, and that the other did not finish in time.
+        suspect: Option<String>,
+    },
+    Added,
+    Removed,
+}
+
+/// What else is known of a function that is refuted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Note {
+    /// Proved equivalent if all exceptions count as equal.
+    OnlyErrorsDiffer,
+    /// Every difference found is in which exception is raised.
+    OnlyErrorsSeemToDiffer,
+    /// Proved equivalent on the arguments that its spec allows.
+    HoldsWithinSpec,
+    /// The call does not meet the spec, and none was found that does.
+    OutsideSpec,
+}
+
+pub fn judge(pair: &Pair, code: &Modules, question: Question, interrupt: &Interrupt) -> Judgement {
+    let (old, new) = match (&pair.old, &pair.new) {
+        (Some(old), Some(new)) => (old, new),
+        (None, _) => return Judgement { finding: Finding::Added, settled: None },
+        (_, None) => return Judgement { finding: Finding::Removed, settled: None },
+    };
+    let arguments: Vec<Term> =
+        (1..=pair.mfa.arity).map(|number| Term::name(Name::new(&format!("X{number}")))).collect();
+    let call = |module: &Module| Term::call(&module.loaded_as, &pair.mfa.function, &arguments);
+    let unchanged = pair.functions().is_some_and(|[old, new]| old == new);
+    let spec = if unchanged { Vec::new() } else { specs::conditions(old, pair.mfa, &arguments) };
+    let goal = Goal {
+        left: call(old),
+        relation: Relation::Equivalent,
+        right: call(new),
+        conditions: if question.specs { spec.clone() } else { Vec::new() },
+        observation: Observation {
+            dialect: Dialect::Erlang,
+            errors: question.errors,
+            effects: question.effects,
+        },
+    };
+    // An unchanged function takes no search, so no time limit is too short for it.
+    let deadline =
+        question.timeout.filter(|_| !unchanged).and_then(|timeout| Instant::now().checked_add(timeout));
+    let inquiry = Inquiry { goal: &goal, spec: &spec, code, deadline, interrupt };
+    let mut verdict = inquiry.settle(&goal, deadline.is_none().then_some(DEFAULT_WORK));
+    let source = |witness: &kernel::Witness| {
+        let call =
+            Term::call(&pair.mfa.module, &pair.mfa.function, &arguments).substitute(&witness.substitution);
+        let program = witness.context.plug(&call);
+        (!calls_any(&program, [old, new])).then(|| erlang_source(&program).ok())?
+    };
+    let finding = match &mut verdict {
+        Verdict::Proved(_) => Finding::Proved { unchanged },
+        Verdict::Refuted { refutation, .. } => {
+            let notes = inquiry.improve(refutation);
+            let [old, new] = [Side::Left, Side::Right].map(|side| Box::new(refutation.fate(side).clone()));
+            match source(refutation.witness()) {
+                Some(call) => Finding::Refuted { call, old, new, notes },
+                None => Finding::Unknown {
+                    why: "found a difference that Erlang cannot write as a call".to_owned(),
+                    suspect: None,
+                },
+            }
+        }
+        Verdict::Unknown(unknown) => {
+            Finding::Unknown { why: why(unknown), suspect: unknown.suspect.as_ref().and_then(source) }
+        }
+    };
+    Judgement { finding, settled: Some((goal, verdict)) }
+}
+
+/// Whether the program names a version by its alias, which means nothing to `erl`.
+fn calls_any(program: &Term, modules: [&Module; 2]) -> bool {
+    let is_alias =
+        |mfa: &Mfa| modules.iter().any(|module| module.loaded_as == mfa.module && module.name != mfa.module);
+    let mut found = false;
+    program.walk(|part| {
+        found |= matches!(part.head(), Head::External(mfa) if is_alias(mfa));
+        !found
+    });
+    found
+}
+
+fn why(unknown: &Unknown) -> String {
+    match (&unknown.unsupported, unknown.stopped) {
+        (Some(construct), _) => format!("uses {construct}"),
+        (None, Some(exhausted)) => format!("no proof and no difference found: {exhausted}"),
+        (None, None) => "no proof and no difference found".to_owned(),
+    }
+}
+
+struct Inquiry<'a> {
+    goal: &'a Goal,
+    spec: &'a [Condition],
+    code: &'a Modules,
+    deadline: Option<Instant>,
+    interrupt: &'a Interrupt,
+}
+
+/// What came of a stricter question.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Attempt {
+    Improved,
+    Proved,
+    Failed,
+}
+
+impl Inquiry<'_> {
+    fn meter(&self, work: Option<u64>) -> Meter {
+        Meter::new(work, self.deadline, self.interrupt.clone())
+    }
+
+    fn settle(&self, goal: &Goal, work: Option<u64>) -> Verdict {
+        search::settle(goal, &Setting { code: self.code, theorems: &[], meter: &self.meter(work) })
+    }
+
+    /// Prefers, in this order, arguments that meet the spec, a difference in more than the exception,
+    /// and a call that returns in both versions.
+    fn improve(&self, best: &mut Refutation) -> Vec<Note> {
+        let mut notes = Vec::new();
+        let (asked, errors) = (&self.goal.conditions, self.goal.observation.errors);
+        let mut only_errors = false;
+        if self.differs_only_in_error(best) {
+            match self.attempt(asked, Errors::Any, best) {
+                Attempt::Improved => {}
+                Attempt::Proved => notes.push(Note::OnlyErrorsDiffer),
+                Attempt::Failed => notes.push(Note::OnlyErrorsSeemToDiffer),
+            }
+            only_errors = !notes.is_empty();
+        }
+        if !self.meets_spec(best) {
+            match self.attempt(self.spec, errors, best) {
+                Attempt::Improved if !only_errors && self.differs_only_in_error(best) => {
+                    self.attempt(self.spec, Errors::Any, best);
+                }
+                Attempt::Improved => {}
+                Attempt::Proved => notes.push(Note::HoldsWithinSpec),
+                Attempt::Failed => notes.push(Note::OutsideSpec),
+            }
+        }
+        let raises = |side| matches!(best.fate(side), Fate::Ran { run, .. } if matches!(run.ending, Ending::Exception { .. }));
+        if !only_errors && (raises(Side::Left) || raises(Side::Right)) {
+            let returns = |call: &Term| Condition {
+                expression: call.clone(),
+                pattern: Some(Term::leaf(Head::Wildcard)),
+            };
+            let typed = if self.meets_spec(best) { self.spec } else { asked };
+            self.attempt(
+                &[typed, &[returns(&self.goal.left), returns(&self.goal.right)]].concat(),
+                errors,
+                best,
+            );
+        }
+        notes
+    }
+
+    /// Searches under stronger conditions. A witness found there is checked again for the goal itself.
+    fn attempt(&self, conditions: &[Condition], errors: Errors, best: &mut Refutation) -> Attempt {
+        let observation = Observation { errors, ..self.goal.observation };
+        let stricter = Goal { conditions: conditions.to_vec(), observation, ..self.goal.clone() };
+        match self.settle(&stricter, Some(IMPROVEMENT_WORK)) {
+            Verdict::Proved(_) => Attempt::Proved,
+            Verdict::Unknown(_) => Attempt::Failed,
+            Verdict::Refuted { refutation, .. } => {
+                let checked = kernel::refute(
+                    self.goal,
+                    refutation.witness().clone(),
+                    self.code,
+                    &Meter::with_work(DEFAULT_WORK),
+                );
+                checked.map_or(Attempt::Failed, |better| {
+                    *best = better;
+                    Attempt::Improved
+                })
+            }
+        }
+    }
+
+    fn meets_spec(&self, refutation: &Refutation) -> bool {
+        let (values, meter) = (&refutation.witness().substitution, Meter::with_work(IMPROVEMENT_WORK));
+        self.spec.iter().all(|condition| {
+            matches!(kernel::holds(condition, values, Dialect::Erlang, self.code, &meter), Ok(true))
+        })
+    }
+
+    fn differs_only_in_error(&self, refutation: &Refutation) -> bool {
+        let side = refutation.witness().terminates;
+        let lenient = Observation { errors: Errors::Any, ..self.goal.observation };
+        !refutation.fate(side).differs(refutation.fate(side.other()), lenient)
+    }
+}

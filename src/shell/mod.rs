@@ -1,1 +1,104 @@
-//! The shell layer.
+//! The interactive prompt, and the terminal that it and scripts write to.
+
+mod console;
+mod editor;
+mod places;
+mod progress;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rustyline::error::ReadlineError;
+
+pub use console::{Console, Format};
+pub use places::{Places, read_settings};
+pub use progress::Progress;
+
+use crate::render::{self, Line, Page, Style, counted};
+use crate::session::{Event, Failure, Journal, Mode, Session};
+use editor::Editor;
+
+/// Reads and answers entries until the user leaves.
+pub fn interact(mut session: Session, console: &mut Console, resume: bool) -> Result<(), Failure> {
+    let places = Places::find();
+    let interrupt = session.interrupt().clone();
+    // Without a handler Ctrl-C ends the shell, and the journal is then still there.
+    ctrlc::set_handler({
+        let interrupt = interrupt.clone();
+        move || interrupt.raise()
+    })
+    .ok();
+    let mut journal = places.as_ref().map(|places| Journal::new(places.journals.clone()));
+    let mut greeting = "Type `:help` for the commands, or try `:ciu X + 0 === X`.".to_owned();
+    if resume {
+        journal = Some(take_up(&mut session, console)?);
+        greeting = format!("Resumed a session of {}.", counted(session.records().len() as u64, "entry"));
+    }
+    greet(&greeting, &session, console);
+
+    let session = Rc::new(RefCell::new(session));
+    let mut editor =
+        Editor::new(Rc::clone(&session), places.map(|places| places.history)).map_err(terminal_failure)?;
+    let progress = Progress::start(interrupt.clone());
+    let mut journal_is_failing = false;
+    while !session.borrow().has_quit() && console.error().is_none() {
+        let (mode, look) = (session.borrow().mode(), console.look(session.borrow().settings()));
+        let text = match editor.read(render::prompt(mode), look) {
+            Ok(text) if text.trim().is_empty() && mode == Mode::Stepping => ":step".to_owned(),
+            Ok(text) => text,
+            Err(ReadlineError::Interrupted) => continue,
+            Err(ReadlineError::Eof) => break,
+            Err(ReadlineError::Io(error)) if error.kind() == std::io::ErrorKind::InvalidData => {
+                console.warn(&Failure::bad("the input is not UTF-8"), session.borrow().settings());
+                continue;
+            }
+            Err(error) => return Err(terminal_failure(error)),
+        };
+        let mut session = session.borrow_mut();
+        interrupt.clear();
+        progress.begin();
+        let result = session.run(&text, None, &mut |event: &Event| {
+            // The journal comes first: what has been answered must not be lost.
+            let kept =
+                journal.as_mut().filter(|_| event.depth == 0).map(|journal| journal.keep(event.session));
+            progress.suspend(|| {
+                console.answer(event);
+                if let Some(Err(failure)) = kept.as_ref().filter(|_| !journal_is_failing) {
+                    let failure = Failure::bad(&failure.diagnostic.message)
+                        .note("the session goes on, but `--resume` would miss this entry");
+                    console.warn(&failure, event.session.settings());
+                }
+            });
+            journal_is_failing = kept.map_or(journal_is_failing, |kept| kept.is_err());
+        });
+        progress.end();
+        if let Err(failure) = result {
+            console.fail(&failure, session.settings());
+        }
+    }
+    Ok(())
+}
+
+/// Brings a new session to where the last interactive one ended.
+pub fn take_up(session: &mut Session, console: &mut Console) -> Result<Journal, Failure> {
+    let places = Places::find()
+        .ok_or_else(|| Failure::bad("there is no session to resume without a home directory"))?;
+    let (mut journal, past) = Journal::resume(places.journals)?;
+    for lost in session.resume(&past)? {
+        console.warn(&lost.note("the session goes on without it"), session.settings());
+    }
+    journal.catch_up(session);
+    Ok(journal)
+}
+
+fn greet(greeting: &str, session: &Session, console: &mut Console) {
+    let look = console.look(session.settings());
+    let mut page = Page::new(look);
+    let name = Line::new(look).add(Style::Strong, concat!("ciu ", env!("CARGO_PKG_VERSION")));
+    page.push(&name.plain("  ").prose(Style::Faint, greeting).wrapped(look.width));
+    console.write(&page.into_text());
+}
+
+fn terminal_failure(error: ReadlineError) -> Failure {
+    Failure::bad(format!("cannot read from the terminal: {error}"))
+}

@@ -1,0 +1,341 @@
+//! Verdicts, counterexamples, proofs and theorems.
+
+use super::page::{Line, Style, grouped};
+use super::writer::Writer;
+use crate::kernel::Theorem;
+use crate::machine::Exhausted;
+use crate::search::{Outline, Piece, Unknown};
+use crate::session::{
+    Apart, Comparison, Counterexample, Descent, Judgement, Naive, Notion, Outcome, Parting, ProofView,
+    Ruling, Sort, Statement, Verdict,
+};
+use crate::term::{Dialect, Effects, Errors, Goal, Head, Relation, Side, Substitution, Term};
+
+/// The width of the words in the margin of a counterexample.
+const LABELS: usize = 5;
+
+impl Writer<'_> {
+    fn ruling(&self, ruling: Ruling) -> Line {
+        let style = match ruling {
+            Ruling::Proved => Style::Good,
+            Ruling::Refuted => Style::Bad,
+            Ruling::Unknown => Style::Unsure,
+        };
+        self.line().add(style, ruling.word())
+    }
+
+    pub fn judgement(&mut self, judgement: &Judgement) {
+        let Judgement { goal, notion, verdict, .. } = judgement;
+        let mut head = self.ruling(verdict.ruling());
+        if let Some(name) = &judgement.kept_as {
+            head = head.plain(", and kept as ").add(Style::Strong, name);
+        }
+        if let Some(weakening) = weakening(goal) {
+            head = head.faint(format!(" ({weakening})"));
+        }
+        match verdict {
+            Verdict::Proved(_) => self.push(head),
+            Verdict::Refuted(found, converse) => {
+                self.flow(self.line(), head.plain(format!(": {}", headline(judgement, found))));
+                self.refutation(notion, found);
+                converse.iter().for_each(|theorem| self.one_way(goal, theorem, "The other direction holds:"));
+            }
+            Verdict::Unknown(unknown) => self.unknown(head, goal, unknown),
+        }
+        if let Some(theorem) = coincidence(notion).filter(|_| verdict.ruling() != Ruling::Unknown) {
+            self.remark(&format!("By the paper's theorem \"{theorem}\"."));
+        }
+        if let Notion::Contextual { functions_only: true, .. } = notion {
+            self.remark("A context can bind a name f/k only to a function of k parameters; `:ciu` allows it any value.");
+        }
+        if let Some(expected) = judgement.expected.filter(|_| judgement.is_unexpected()) {
+            self.push(
+                self.line()
+                    .add(Style::Bad, "check failed")
+                    .plain(format!(": the goal had to be {}", expected.word())),
+            );
+        }
+    }
+
+    fn refutation(&mut self, notion: &Notion, found: &Counterexample) {
+        match notion {
+            Notion::Contextual { program: Some(program), .. } => {
+                let metavariables = found.substitution.iter().filter(|(name, _)| name.is_metavariable());
+                self.placement(&metavariables.map(|(name, value)| (name, value.clone())).collect(), program);
+                // The binders take steps of their own, so the counts are not those of this program.
+                for side in [Side::Left, Side::Right] {
+                    self.fate(self.label(side_name(side), LABELS), found.run(side), false);
+                }
+            }
+            Notion::Logical { sort: Sort::Stacks, .. } => {
+                self.placement(&found.substitution, &Term::leaf(Head::Hole));
+                let ends = self.line().plain("terminates");
+                self.hang(self.label(side_name(found.terminates), LABELS), ends);
+                self.fate(
+                    self.label(side_name(found.terminates.other()), LABELS),
+                    found.run(found.terminates.other()),
+                    false,
+                );
+            }
+            Notion::Behavioural(Some(parting)) => self.parting(&found.substitution, parting),
+            _ => self.counterexample(found),
+        }
+    }
+
+    fn counterexample(&mut self, found: &Counterexample) {
+        self.placement(&found.substitution, &found.context);
+        for side in [Side::Left, Side::Right] {
+            self.fate(self.label(side_name(side), LABELS), found.run(side), true);
+        }
+    }
+
+    fn substitution(&mut self, substitution: &Substitution) {
+        for (position, (name, value)) in substitution.iter().enumerate() {
+            let margin = self.label(if position == 0 { "with" } else { "" }, LABELS);
+            self.term_after(margin.then(&self.name(name)).plain(" := "), value);
+        }
+    }
+
+    fn placement(&mut self, substitution: &Substitution, context: &Term) {
+        self.substitution(substitution);
+        if *context.head() != Head::Hole {
+            self.term_after(self.label("in", LABELS), context);
+        }
+    }
+
+    fn parting(&mut self, substitution: &Substitution, parting: &Parting) {
+        self.substitution(substitution);
+        let mut way = self.line().plain("the result");
+        for run in parting.path.chunk_by(|a, b| {
+            matches!((a, b), (Descent::Tail, Descent::Tail) | (Descent::Head, Descent::Head))
+        }) {
+            way = match &run[0] {
+                Descent::Head => way.plain(", its head"),
+                Descent::Tail => way.plain(", its tail"),
+                Descent::Apply(arguments) => {
+                    let listed = |line: Line, (position, argument)| {
+                        line.plain(if position > 0 { ", " } else { "" }).then(&self.brief(argument, 60))
+                    };
+                    arguments.iter().enumerate().fold(way.plain(", applied to ("), listed).plain(")")
+                }
+            };
+            way = way.plain(if run.len() > 1 { format!(" {} times", run.len()) } else { String::new() });
+        }
+        if !parting.path.is_empty() {
+            self.flow(self.label("at", LABELS), way);
+        }
+        self.fate(self.label("left", LABELS), &parting.left, false);
+        self.fate(self.label("right", LABELS), &parting.right, false);
+    }
+
+    fn one_way(&mut self, goal: &Goal, theorem: &Theorem, lead: &str) {
+        let order = if theorem.goal().left == goal.left { "left <= right" } else { "right <= left" };
+        self.push(
+            self.indent(2)
+                .plain(lead)
+                .plain(" ")
+                .add(Style::Strong, order)
+                .plain(" is ")
+                .then(&self.ruling(Ruling::Proved))
+                .plain("."),
+        );
+    }
+
+    fn unknown(&mut self, head: Line, goal: &Goal, unknown: &Unknown) {
+        let why = match (&unknown.unsupported, unknown.stopped) {
+            (Some(construct), _) => format!("it reaches {construct}, which is unsupported"),
+            (_, Some(stopped)) => format!("{stopped} with no proof and no counterexample"),
+            _ => "no proof and no counterexample was found".to_owned(),
+        };
+        self.flow(self.line(), head.plain(format!(": {why}")));
+        for (position, tried) in unknown.tried.iter().enumerate() {
+            self.flow(self.label(if position == 0 { "tried" } else { "" }, LABELS), self.line().plain(tried));
+        }
+        unknown.one_way.iter().for_each(|theorem| self.one_way(goal, theorem, "One direction holds:"));
+        if let Some(stalled) = &unknown.stalled {
+            self.say_indented("The proof stalled at:");
+            self.outline(stalled, 4);
+        }
+        if let Some(suspect) = &unknown.suspect {
+            let side = side_name(suspect.terminates);
+            self.say_indented(&format!(
+                "Suspect: here the {side} side ends, and the other was still running at the limit."
+            ));
+            self.placement(&suspect.substitution, &suspect.context);
+        }
+        self.remark(match unknown.stopped {
+            Some(Exhausted::Time) => "`:prove NAME` takes over by hand; `:set timeout N` searches longer.",
+            Some(_) => "`:prove NAME` takes over by hand; `:set budget N` searches longer.",
+            None => "`:prove NAME` takes over by hand.",
+        });
+    }
+
+    fn say_indented(&mut self, text: &str) {
+        self.flow(self.indent(2), self.line().plain(text));
+    }
+
+    pub fn comparison(&mut self, comparison: &Comparison) {
+        const NAMES: usize = 19;
+        let row = |out: &Self, name: &str, ruling| {
+            out.line().plain(name).padded(NAMES).then(&out.ruling(ruling)).padded(NAMES + 9)
+        };
+        for judgement in &comparison.precise {
+            let detail = match (&judgement.verdict, coincidence(&judgement.notion)) {
+                (Verdict::Unknown(_), _) => String::new(),
+                (Verdict::Proved(_), None) => "the kernel has checked a proof".to_owned(),
+                (Verdict::Proved(_), Some(theorem)) => format!("by \"{theorem}\""),
+                (Verdict::Refuted(found, _), _) => headline(judgement, found),
+            };
+            self.flow(
+                row(self, super::json::relation_name(&judgement.notion).1, judgement.verdict.ruling()),
+                self.line().faint(detail),
+            );
+            if let (Notion::Ciu, Some(found)) = (&judgement.notion, judgement.verdict.counterexample()) {
+                self.counterexample(found);
+            }
+        }
+        let is_shown_above =
+            comparison.precise.iter().any(|judgement| judgement.verdict.ruling() == Ruling::Refuted);
+        for (name, naive) in [
+            ("naive behavioural", &comparison.naive_behavioural),
+            ("naive contextual", &comparison.naive_contextual),
+        ] {
+            let detail = match naive {
+                Naive::Holds(why) | Naive::Unknown(why) => why,
+                Naive::Fails(found) if *found.context.head() == Head::Hole => {
+                    "the results are not the very same"
+                }
+                Naive::Fails(_) => "it is syntactic equality, and the sides differ",
+            };
+            self.flow(row(self, name, naive.ruling()), self.line().faint(detail));
+            if let (Naive::Fails(found), false) = (naive, is_shown_above) {
+                self.placement(&found.substitution, &found.context);
+                for side in [Side::Left, Side::Right] {
+                    self.fate(self.label(side_name(side), LABELS), found.run(side), false);
+                }
+            }
+        }
+    }
+
+    pub fn outline(&mut self, outline: &Outline, indent: usize) {
+        for line in outline {
+            let margin = self.indent((indent + 2 * line.depth).min(self.look.width / 2));
+            let room = self.room_after(&margin);
+            let body = line.pieces.iter().fold(self.line(), |body, piece| match piece {
+                Piece::Text(text) => body.prose(Style::Plain, text),
+                Piece::Heading(text) => body.add(Style::Strong, text),
+                Piece::Symbol(unicode, ascii) => body.plain(if self.look.ascii { ascii } else { unicode }),
+                Piece::Term(term) => body.then(&self.brief(term, 12 * room)),
+            });
+            self.hang(margin, body.wrapped_hanging(room, 4));
+        }
+    }
+
+    fn statement(&mut self, statement: &Statement) {
+        let name = statement
+            .name
+            .as_deref()
+            .map_or(self.line(), |name| self.line().plain(" ").add(Style::Strong, name));
+        self.goal_after(self.line().add(Style::Good, "theorem").then(&name).plain(": "), &statement.goal);
+        if statement.goal.observation.dialect != self.session.dialect() {
+            self.remark(&format!(
+                "In the {} dialect.",
+                super::json::dialect_name(statement.goal.observation.dialect)
+            ));
+        }
+        if let Some(weakening) = weakening(&statement.goal) {
+            self.remark(&format!("Proved where {weakening}."));
+        }
+        if statement.is_outdated {
+            self.remark(
+                "About the modules as they were before one was loaded again, so later goals do not use it.",
+            );
+        }
+    }
+
+    pub fn explained(&mut self, statement: &Statement, outline: &Outline) {
+        self.statement(statement);
+        self.dialect = statement.goal.observation.dialect;
+        self.outline(outline, 0);
+    }
+
+    pub fn established(&mut self, statement: &Statement) {
+        self.statement(statement);
+    }
+
+    pub fn theorems(&mut self, statements: &[Statement]) {
+        if statements.is_empty() {
+            self.say("There are no theorems yet. A goal is kept as one if it has a name: `:ciu NAME: GOAL`, or `:prove NAME: GOAL`.");
+        }
+        statements.iter().for_each(|statement| self.statement(statement));
+    }
+
+    pub fn proof(&mut self, proof: &ProofView) {
+        self.outline(&proof.remark, 0);
+        if proof.open == 0 {
+            let done = self
+                .line()
+                .add(Style::Good, "no goals left")
+                .prose(Style::Plain, &format!("; `:qed` has the kernel check {}", proof.name));
+            return self.flow(self.line(), done);
+        }
+        self.outline(&proof.goals, 0);
+    }
+}
+
+/// What a refutation comes to, under the relation that was asked.
+fn headline(judgement: &Judgement, found: &Counterexample) -> String {
+    let (lower, upper) = (side_name(found.terminates), side_name(found.terminates.other()));
+    let both_end =
+        matches!(found.run(found.terminates.other()).outcome, Outcome::Value(_) | Outcome::Exception { .. });
+    match &judgement.notion {
+        Notion::Logical { sort, apart: Some(Apart { index, is_least }) } => {
+            let things = match sort {
+                Sort::Expressions => "expressions",
+                Sort::Values => "values",
+                Sort::Stacks => "stacks",
+            };
+            let pair = if judgement.goal.relation == Relation::Below {
+                String::new()
+            } else {
+                format!(" ({lower}, {upper})")
+            };
+            let bound = if *is_least { "the least" } else { "an upper bound on the least" };
+            format!("the {things}{pair} are apart at index {}, which is {bound}", grouped(*index))
+        }
+        Notion::Behavioural(Some(Parting { depth: 0, .. })) => {
+            format!("only the {lower} side has a result, so they part at depth 0")
+        }
+        Notion::Behavioural(Some(Parting { depth, .. })) => {
+            format!("the results part at depth {}", grouped(*depth as u64))
+        }
+        Notion::Contextual { .. } => format!("one program terminates only with the {lower} side in its hole"),
+        _ if both_end => "the two sides behave differently".to_owned(),
+        _ => format!("the {lower} side terminates, and the {upper} side never does"),
+    }
+}
+
+/// The theorem through which a verdict on CIU carries over.
+pub(super) fn coincidence(notion: &Notion) -> Option<&'static str> {
+    match notion {
+        Notion::Ciu => None,
+        Notion::Contextual { .. } => Some("CIU theorem"),
+        Notion::Logical { .. } => Some("CIU coincides with the logical relations"),
+        Notion::Behavioural(_) => Some("Behavioural equivalence coincides with CIU"),
+    }
+}
+
+fn weakening(goal: &Goal) -> Option<&'static str> {
+    match (goal.observation.dialect, goal.observation.errors, goal.observation.effects) {
+        (Dialect::Calculus, ..) | (_, Errors::Exact, Effects::Ordered) => None,
+        (_, Errors::Any, Effects::Ordered) => Some("all exceptions count as equal"),
+        (_, Errors::Exact, Effects::Unordered) => Some("the order of effects is ignored"),
+        (_, Errors::Any, Effects::Unordered) => {
+            Some("all exceptions count as equal, and the order of effects is ignored")
+        }
+    }
+}
+
+pub(super) fn side_name(side: Side) -> &'static str {
+    if side == Side::Left { "left" } else { "right" }
+}

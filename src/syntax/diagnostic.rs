@@ -56,7 +56,7 @@ pub fn nearest<S: AsRef<str>>(word: &str, candidates: impl IntoIterator<Item = S
     if word.len() > LONGEST_WORD {
         return None;
     }
-    let allowed = (word.chars().count() / 3).min(3);
+    let allowed = ((word.chars().count() + 1) / 3).min(3);
     let lower = word.to_lowercase();
     let scored = candidates.into_iter().filter_map(|candidate| {
         let candidate = candidate.as_ref();

@@ -57,6 +57,7 @@ pub(super) struct Token<'a> {
     pub kind: Kind,
     pub text: &'a str,
     pub start: usize,
+    pub dialect: Dialect,
 }
 
 impl Token<'_> {
@@ -76,10 +77,11 @@ impl Token<'_> {
     /// The token as a message mentions it.
     pub fn describe(&self) -> String {
         const SHOWN: usize = 30;
-        match self.text.char_indices().nth(SHOWN) {
+        let text = self.text.replace('\t', " ");
+        match text.char_indices().nth(SHOWN) {
             _ if self.kind == Kind::End => "the end of the entry".to_owned(),
-            Some((cut, _)) => format!("`{}...`", printable(&self.text[..cut])),
-            None => format!("`{}`", printable(self.text)),
+            Some((cut, _)) => format!("`{}...`", printable(&text[..cut])),
+            None => format!("`{}`", printable(&text)),
         }
     }
 }
@@ -124,14 +126,19 @@ pub(super) fn tokens(text: &str, dialect: Dialect) -> impl Iterator<Item = Token
             kind = keyword(&text[..start], spelling, after, dialect).map_or(kind, Kind::Fixed);
         }
         rest = after;
-        Some(Token { kind, text: spelling, start })
+        Some(Token { kind, text: spelling, start, dialect })
     })
 }
 
 /// The tokens that have meaning, and then [`Kind::End`] just after the last of them.
 pub(super) fn significant_tokens(text: &str, dialect: Dialect) -> Vec<Token<'_>> {
     let mut all: Vec<_> = tokens(text, dialect).filter(|token| token.kind != Kind::Comment).collect();
-    all.push(Token { kind: Kind::End, text: "", start: all.last().map_or(0, |last| last.span().end) });
+    all.push(Token {
+        kind: Kind::End,
+        text: "",
+        start: all.last().map_or(0, |last| last.span().end),
+        dialect,
+    });
     all
 }
 

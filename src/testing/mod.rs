@@ -2,6 +2,7 @@
 
 mod definitions;
 mod generator;
+mod lemmas;
 
 pub use definitions::{Definitions, erlang, expression, goal, show};
 pub use generator::Generator;

@@ -2,8 +2,8 @@
 
 use crate::syntax::lexer::{KEYWORDS, Kind, Token};
 use crate::syntax::{Diagnostic, nearest, operator};
+use crate::term::Dialect;
 
-const ERLANG_DIALECT: &str = "`:dialect erlang` allows it";
 const CASE: &str = "write `case E of Pattern then A else B`";
 
 /// `found` stands where `what` should.
@@ -61,13 +61,19 @@ pub(super) fn missing(wanted: &str, opener: &Token, found: &Token) -> Diagnostic
 
 /// `found` follows something complete.
 pub(super) fn left_over(found: &Token) -> Diagnostic {
-    let diagnostic = expected("the end of the entry", found);
+    let mut diagnostic = expected("the end of the entry", found);
+    if found.kind != Kind::Invalid {
+        diagnostic.message = format!("unexpected {}", found.describe());
+    }
     let hint = match found.fixed() {
-        "===" | "<=" => "to compare two expressions, start the entry with `:ciu`",
+        "===" | "<=" if diagnostic.hint.is_none() => {
+            "to compare two expressions, start the entry with `:ciu`"
+        }
         "=" => "to name a value, write `def X = ...` or `let X = ... in ...`",
         "->" => "to define a function, start the entry with `def`",
         "," => "an entry is one expression: sequence with `let _ = A in B`",
         ")" | "]" | "}" => "this bracket closes nothing",
+        "||" => "comprehensions run only in loaded modules: use `map` and `filter`",
         "def" => "each `def` starts a line of its own",
         _ if diagnostic.hint.is_none() && starts_operand(found) => {
             "arguments go in brackets, as in `F(X)`; and a line that is indented continues the one above"
@@ -105,40 +111,51 @@ pub(super) fn capitalised(word: &str) -> String {
 
 /// What a token suggests wherever it is out of place: mostly, a habit from another language.
 pub(super) fn habit(found: &Token) -> Option<String> {
-    let lacks = |what: &str| format!("the calculus has no {what}; {ERLANG_DIALECT}");
+    let hint = match (found.kind, found.fixed(), found.text) {
+        (Kind::Name, _, "lambda" | "fn" | "function") | (Kind::Invalid, _, "\\" | "λ") => {
+            "write a function as `fun (X) -> ...`"
+        }
+        (Kind::Name, _, "letrec") => "write `rec f(X) -> ... in ...`",
+        (Kind::Name, _, "where") => "a goal's conditions follow `when`",
+        (Kind::Invalid, _, "“" | "”" | "‘" | "’") => "use straight quotation marks",
+        (_, "::", _) => "a list cell is written `[H | T]`",
+        (_, ".", _) => "a full stop can only end an entry",
+        (_, "receive" | "after", _) => {
+            return Some(format!("`{}` cannot be typed at the prompt", found.text));
+        }
+        _ if found.dialect == Dialect::Calculus => return calculus_habit(found),
+        (_, "!=", _) => "Erlang's inequalities are `/=` and `=/=`",
+        (_, "<=", _) => "`<=` relates the sides of a goal; Erlang's comparison is `=<`",
+        _ => return None,
+    };
+    Some(hint.to_owned())
+}
+
+fn calculus_habit(found: &Token) -> Option<String> {
+    let erlang_has = |what: &str| format!("only the Erlang dialect has {what} (`:dialect erlang`)");
     Some(match (found.kind, found.text) {
         (Kind::Name, "end") => {
             "the calculus has no `end`: a `fun` or `case` reaches as far right as it can".into()
         }
-        (Kind::Name | Kind::Fixed(_), "lambda" | "fn" | "function") | (Kind::Invalid, "\\" | "λ") => {
-            "write a function as `fun (X) -> ...`".into()
-        }
-        (Kind::Name, "letrec") => "write `rec f(X) -> ... in ...`".into(),
         (Kind::Name, "if" | "match") => CASE.into(),
-        (Kind::Name, "true" | "false") => format!("use 1 and 0; {}", lacks("atom")),
+        (Kind::Name, "true" | "false") => format!("use 1 and 0; {}", erlang_has("atoms")),
         (Kind::Name, "nil") => "the empty list is `[]`".into(),
-        (Kind::Name, "where") => "a goal's conditions follow `when`".into(),
-        (Kind::Name, word) if operator::infix(word).is_some() => lacks(&format!("`{word}`")),
-        (Kind::Name, word) => format!("did you mean `{}`?", nearest(word, KEYWORDS)?),
-        (Kind::Float, _) => lacks("such number"),
-        (Kind::String, _) => lacks("such literal"),
-        (Kind::QuotedAtom, _) => lacks("such name"),
-        (Kind::Invalid, "“" | "”" | "‘" | "’") => "use straight quotation marks".into(),
-        (Kind::Fixed(fixed), _) => match fixed {
-            "{" => format!("use a list, or `[A | B]` for a pair; {}", lacks("tuple")),
-            "++" => "call `append(A, B)`, or in a pattern write `[H | T]`".into(),
-            "::" => "a list cell is written `[H | T]`".into(),
-            ":" => format!("a command starts its line, and {}", lacks("remote call")),
-            "!=" => "Erlang's inequalities are `/=` and `=/=`".into(),
-            "==" | "=:=" | "/=" | "=/=" => format!("test a value with `case`; {}", lacks("comparison")),
-            "||" => "comprehensions run only in loaded modules: use `map` and `filter`".into(),
-            "receive" | "after" => format!("`{fixed}` cannot be typed at the prompt"),
-            "#" => "comments start with `%`".into(),
-            "/" => "comments start with `%`; and only Erlang divides, after `:dialect erlang`".into(),
-            "." => "a full stop can only end an entry".into(),
-            "*" | "<" | ">" | ">=" | "=<" | "!" => lacks(&format!("`{fixed}`")),
-            _ => return None,
-        },
+        (Kind::Name, word) if operator::infix(word).is_some() => erlang_has(&format!("`{word}`")),
+        (Kind::Name, word) if word.len() > 2 => format!("did you mean `{}`?", nearest(word, KEYWORDS)?),
+        (Kind::Float, _) => erlang_has("floats"),
+        (Kind::String, _) => erlang_has("strings"),
+        (Kind::QuotedAtom, _) => erlang_has("atoms"),
+        (Kind::Fixed("{"), _) => format!("write a pair as `[A | B]`; {}", erlang_has("tuples")),
+        (Kind::Fixed("++"), _) => "call `append(A, B)`, or in a pattern write `[H | T]`".into(),
+        (Kind::Fixed(":"), _) => format!("a command starts its line, and {}", erlang_has("remote calls")),
+        (Kind::Fixed("==" | "=:=" | "/=" | "=/=" | "!="), _) => {
+            format!("test a value with `case`; {}", erlang_has("comparisons"))
+        }
+        (Kind::Fixed("#"), _) => format!("comments start with `%`, and {}", erlang_has("maps")),
+        (Kind::Fixed("/"), _) => format!("comments start with `%`, and {}", erlang_has("division")),
+        (Kind::Fixed(symbol @ ("*" | "<" | ">" | ">=" | "=<" | "!")), _) => {
+            erlang_has(&format!("`{symbol}`"))
+        }
         _ => return None,
     })
 }

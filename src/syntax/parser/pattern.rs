@@ -64,13 +64,15 @@ impl Grammar<'_> {
             }
             let (rest, right) = self.part(rest.advance(), variables)?;
             let aliased = match (left.head(), right.head()) {
+                (Head::Wildcard, _) => return Ok((rest, right)),
+                (_, Head::Wildcard) => return Ok((rest, left)),
                 (Head::Bind, _) => right,
                 (_, Head::Bind) => {
                     variables.borrow_mut()[earlier..].rotate_right(1);
                     left
                 }
                 _ => {
-                    let message = "one side of `=` in a pattern must be a named variable";
+                    let message = "one side of `=` in a pattern must be a variable";
                     return fail(Diagnostic::new(message).at(input.span_to(rest), "two patterns"));
                 }
             };

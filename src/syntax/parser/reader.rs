@@ -67,7 +67,7 @@ impl<'a> Reader<'a> {
 
     pub fn expression(&mut self) -> Result<Term, Diagnostic> {
         self.read(|grammar, input| grammar.expression(input))
-            .map_err(|diagnostic| self.lacks_keyword().unwrap_or(diagnostic))
+            .map_err(|diagnostic| self.misconception().unwrap_or(diagnostic))
     }
 
     pub fn definition(&mut self) -> Result<Definition, Diagnostic> {
@@ -169,8 +169,12 @@ impl<'a> Reader<'a> {
         result
     }
 
-    /// `X = 1` lacks a `def` and `X === Y` a command, which is more to the point than that `X` is unknown.
-    fn lacks_keyword(&mut self) -> Option<Diagnostic> {
+    /// `X = 1` lacks a `def`, `X === Y` lacks a command, and `[X || …]` is not supported. Each of these
+    /// is more to the point than that `X` is unknown.
+    fn misconception(&mut self) -> Option<Diagnostic> {
+        if let Some(bars) = self.input().0.iter().find(|token| token.fixed() == "||") {
+            return Some(hints::left_over(bars));
+        }
         let position = self.position;
         let stray = self.read_with(Freedom::Open, |grammar, input| {
             let header = input.advance();

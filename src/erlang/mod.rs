@@ -19,6 +19,8 @@ mod otp;
 mod reader;
 mod recursion;
 mod shelf;
+#[cfg(test)]
+mod tests;
 mod toolchain;
 
 pub use library::Library;

@@ -122,6 +122,14 @@ impl Shelf {
                 Builtin::find(mfa)?;
                 native::is_builtin(&self.definition(*name)?).then(|| lower::external(mfa))
             }
+            // Before it reports a bad format, `io_lib` makes sure that its own helpers can be loaded.
+            (Head::Apply, [callee, modules])
+                if self.name == "io_lib"
+                    && modules.is_value()
+                    && *callee == lower::external(Mfa::new("code", "ensure_modules_loaded", 1)) =>
+            {
+                Some(Term::atom("ok"))
+            }
             (Head::Apply, [callee, module, _, _]) if module.as_atom().is_none() => {
                 let Head::External(mfa) = callee.head() else { return None };
                 let construct = || format!("a dynamic call in the library module {}", self.name).into();

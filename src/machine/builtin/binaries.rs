@@ -6,7 +6,7 @@ use dashu_int::UBig;
 
 use super::PureTable;
 use super::value::{
-    Answer, Piece, atom, badarg, binary, bits, byte_list, each_piece, elements, from_bytes, integer, look,
+    Answer, Fault, Piece, atom, badarg, binary, bits, byte_list, cells, each_piece, elements, from_bytes, integer, look,
     natural, or_badarg, require, small, tuple, unsupported, within_limit,
 };
 use crate::term::{Head, Term};
@@ -108,10 +108,14 @@ fn place(range: &Range<usize>) -> Term {
 
 /// From the left and without overlap, the longest pattern at each place.
 fn occurrences(subject: &Term, patterns: &Term) -> Answer<Vec<Range<usize>>> {
+    let bytes = whole_bytes(subject)?;
+    // The BEAM does not look at the patterns, good or bad.
+    if bytes.is_empty() {
+        return Ok(Vec::new());
+    }
     let patterns = if let Head::Cons = look(patterns)? { elements(patterns)? } else { vec![patterns] };
     let patterns = patterns.into_iter().map(whole_bytes).collect::<Answer<Vec<_>>>()?;
     require(patterns.iter().all(|pattern| !pattern.is_empty()))?;
-    let bytes = whole_bytes(subject)?;
     let (mut found, mut at) = (Vec::new(), 0);
     while at < bytes.len() {
         let longest =
@@ -124,7 +128,11 @@ fn occurrences(subject: &Term, patterns: &Term) -> Answer<Vec<Range<usize>>> {
 
 fn split(subject: &Term, patterns: &Term, options: &Term) -> Answer {
     let (mut global, mut trim, mut trim_all) = (false, false, false);
-    for option in elements(options)? {
+    for option in cells(options) {
+        let option = match option {
+            Err(Fault::Error(_)) => return unsupported("binary:split/3 with options that are not a proper list"),
+            option => option?,
+        };
         if let Head::Tuple = look(option)? {
             return unsupported("binary:split/3 with a scope");
         }

@@ -79,7 +79,7 @@ pub fn judge(pair: &Pair, code: &Modules, question: Question, interrupt: &Interr
     let deadline =
         question.timeout.filter(|_| !unchanged).and_then(|timeout| Instant::now().checked_add(timeout));
     let inquiry = Inquiry { goal: &goal, spec: &spec, code, deadline, interrupt };
-    let mut verdict = inquiry.settle(&goal, deadline.is_none().then_some(DEFAULT_WORK));
+    let mut verdict = inquiry.settle(&goal, question.work);
     let source = |witness: &kernel::Witness| {
         let call =
             Term::call(&pair.mfa.module, &pair.mfa.function, &arguments).substitute(&witness.substitution);

@@ -28,7 +28,8 @@ pub struct Question {
     pub effects: Effects,
     /// Whether the arguments are assumed to be of the types in the old version's `-spec`.
     pub specs: bool,
-    /// A limit of wall time, in place of the default work budget.
+    /// Limits on each function, in the units of [`crate::machine::Meter`] and in wall time.
+    pub work: Option<u64>,
     pub timeout: Option<Duration>,
 }
 

@@ -6,8 +6,8 @@ use dashu_int::UBig;
 
 use super::PureTable;
 use super::value::{
-    Answer, Fault, Piece, atom, badarg, binary, bits, byte_list, cells, each_piece, elements, from_bytes, integer, look,
-    natural, or_badarg, require, small, tuple, unsupported, within_limit,
+    Answer, Fault, Piece, atom, badarg, binary, bits, byte_list, cells, each_piece, elements, from_bytes,
+    integer, look, natural, or_badarg, require, small, tuple, unsupported, within_limit,
 };
 use crate::term::{Head, Term};
 
@@ -130,7 +130,9 @@ fn split(subject: &Term, patterns: &Term, options: &Term) -> Answer {
     let (mut global, mut trim, mut trim_all) = (false, false, false);
     for option in cells(options) {
         let option = match option {
-            Err(Fault::Error(_)) => return unsupported("binary:split/3 with options that are not a proper list"),
+            Err(Fault::Error(_)) => {
+                return unsupported("binary:split/3 with options that are not a proper list");
+            }
             option => option?,
         };
         if let Head::Tuple = look(option)? {

@@ -1,0 +1,246 @@
+//! `ciu diff`.
+
+mod report;
+
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use self::report::Tally;
+use super::Status;
+use crate::diff::{self, Input, Question, Selector, Versions};
+use crate::erlang::{CompileOptions, Toolchain};
+use crate::machine::Interrupt;
+use crate::render::json;
+use crate::session::transcript::{self, Record, Transcript};
+use crate::session::{Failure, Settings, settings};
+use crate::shell::{Console, Format};
+use crate::syntax::Printer;
+use crate::term::{Dialect, Effects, Errors};
+
+#[derive(clap::Args)]
+#[command(override_usage = "ciu diff [OPTIONS] <OLD> <NEW>\n       ciu diff [OPTIONS] --git <REV> [PATH]...")]
+pub struct Args {
+    /// OLD and NEW, each a .erl file, a .core file or a folder; with --git, the paths to look at
+    #[arg(value_name = "PATH")]
+    paths: Vec<PathBuf>,
+
+    /// Compare this revision with the working tree
+    #[arg(long, value_name = "REV")]
+    git: Option<String>,
+
+    /// Compare only these: m:f/1, m:f, f/1, or the name of a module or function
+    #[arg(long, value_name = "FUNCTION")]
+    only: Vec<Selector>,
+
+    /// Whether it matters which exception is raised
+    #[arg(long, value_name = "HOW", default_value = "exact")]
+    errors: ErrorsFlag,
+
+    /// Whether the order of output and messages matters
+    #[arg(long, value_name = "HOW", default_value = "ordered")]
+    effects: EffectsFlag,
+
+    /// Assume the argument types of the old version's -spec
+    #[arg(long)]
+    specs: bool,
+
+    /// Limit each function by wall time, in place of the work budget
+    #[arg(long, value_name = "SECONDS", value_parser = positive_seconds)]
+    timeout: Option<f64>,
+
+    /// Look for included files here too
+    #[arg(short = 'I', long, value_name = "FOLDER")]
+    include: Vec<PathBuf>,
+
+    /// Define a macro in both versions
+    #[arg(short = 'D', long, value_name = "NAME[=VALUE]")]
+    define: Vec<String>,
+
+    /// Write a transcript that replays with no Erlang
+    #[arg(long, value_name = "OUT.ron")]
+    record: Option<PathBuf>,
+
+    /// Write one JSON object a line, and nothing else
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum ErrorsFlag {
+    Exact,
+    Any,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum EffectsFlag {
+    Ordered,
+    Unordered,
+}
+
+fn positive_seconds(text: &str) -> Result<f64, &'static str> {
+    settings::seconds(text)
+        .ok()
+        .filter(|&seconds| seconds > 0.0)
+        .ok_or("expected a number of seconds above 0")
+}
+
+impl Args {
+    pub fn format(&self) -> Format {
+        if self.json { Format::Json } else { Format::Answers }
+    }
+
+    fn input(&self) -> Result<Input, Failure> {
+        match (&self.git, &self.paths[..]) {
+            (Some(revision), paths) => Ok(Input::Git { revision: revision.clone(), paths: paths.to_vec() }),
+            (None, [old, new]) => Ok(Input::Paths { old: old.clone(), new: new.clone() }),
+            (None, _) => Err(Failure::bad("expected two versions to compare")
+                .hint("write `ciu diff OLD NEW` or `ciu diff --git HEAD`")),
+        }
+    }
+
+    fn question(&self, settings: &Settings) -> Question {
+        let limits = Settings { timeout: self.timeout.unwrap_or(settings.timeout), ..settings.clone() };
+        Question {
+            errors: if self.errors == ErrorsFlag::Any { Errors::Any } else { Errors::Exact },
+            effects: if self.effects == EffectsFlag::Unordered {
+                Effects::Unordered
+            } else {
+                Effects::Ordered
+            },
+            specs: self.specs,
+            work: limits.work_limit(),
+            timeout: limits.time_limit(),
+        }
+    }
+
+    fn load(&self, settings: &Settings) -> Result<Versions, Failure> {
+        let in_home = |path: &String| {
+            let expanded = path.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+            expanded.unwrap_or_else(|| path.into())
+        };
+        let options = CompileOptions {
+            includes: self.include.iter().cloned().chain(settings.include.iter().map(in_home)).collect(),
+            macros: [&self.define[..], &settings.define].concat(),
+        };
+        let toolchain = Toolchain { erlc: Some(in_home(&settings.erlc)), ..Toolchain::default() };
+        Versions::load(&self.input()?, &toolchain, &options).map_err(failure)
+    }
+
+    /// The entries with which a transcript starts.
+    fn opening(&self, versions: &Versions) -> Vec<Record> {
+        let files = match (&self.git, &self.paths[..]) {
+            (None, [old, new]) => [old.as_path(), new],
+            _ => [Path::new("revision"), Path::new("working-tree")],
+        };
+        let mut records = vec![Record::setting(":dialect erlang")];
+        for (file, version) in files.into_iter().zip([&versions.old, &versions.new]) {
+            // The name is only a label here, since the record carries the code.
+            let file =
+                file.to_string_lossy().replace(|c: char| !c.is_alphanumeric() && !"./-".contains(c), "_");
+            if !version.sources.is_empty() {
+                records
+                    .push(Record::load(&format!(":load \"{file}\" as {}", version.alias), &version.sources));
+            }
+        }
+        records.extend((self.errors == ErrorsFlag::Any).then(|| Record::setting(":set errors any")));
+        records.extend(
+            (self.effects == EffectsFlag::Unordered).then(|| Record::setting(":set effects unordered")),
+        );
+        records
+    }
+}
+
+fn failure(error: diff::Error) -> Failure {
+    Failure::bad(error.to_string())
+}
+
+pub fn run(args: &Args, settings: Settings, console: &mut Console) -> Result<Status, Failure> {
+    args.record.as_deref().map(transcript::check_replaceable).transpose()?;
+    // Stopping in good order removes the temporary folders. Without a handler Ctrl-C still stops.
+    let interrupt = Interrupt::default();
+    let handler = interrupt.clone();
+    ctrlc::set_handler(move || handler.raise()).ok();
+
+    let bar = Bar::start();
+    let versions = args.load(&settings);
+    if interrupt.is_raised() {
+        return Ok(Status::Interrupted);
+    }
+    let versions = versions?;
+    let pairs = versions.pairs(&args.only).map_err(failure)?;
+    bar.count(pairs.len());
+
+    let look = console.look(&settings);
+    let (mut tally, mut settled) = (Tally::default(), Vec::new());
+    diff::compare(
+        &versions,
+        &pairs,
+        args.question(&settings),
+        &interrupt,
+        || bar.0.inc(1),
+        |pair, judgement| {
+            if interrupt.is_raised() {
+                return;
+            }
+            tally.add(&judgement.finding);
+            let text = match args.json {
+                true => json::line(&report::object(pair.mfa, &judgement.finding)),
+                false => report::text(pair.mfa, &judgement.finding, look),
+            };
+            bar.0.suspend(|| console.write(&text));
+            match args.record {
+                Some(_) => settled.extend(judgement.settled),
+                // With nobody reading and no transcript to write, there is no reason to go on.
+                None if console.error().is_some() => interrupt.raise(),
+                None => {}
+            }
+        },
+    );
+    drop(bar);
+    if interrupt.is_raised() {
+        return Ok(Status::Interrupted);
+    }
+    console.write(&if args.json { json::line(&tally.object()) } else { tally.text(look) });
+    if let Some(path) = &args.record {
+        let mut records = args.opening(&versions);
+        for (goal, verdict) in &settled {
+            let text =
+                Printer::new(Dialect::Erlang).goal(goal).map_err(|error| Failure::bad(error.to_string()))?;
+            records.push(Record::goal(&format!(":ciu {text}"), goal, verdict));
+        }
+        Transcript::new(records, versions.library().used()).write(path)?;
+    }
+    Ok(tally.status())
+}
+
+/// Shows progress on a terminal, and leaves no trace.
+struct Bar(ProgressBar);
+
+impl Bar {
+    fn start() -> Self {
+        if !std::io::stderr().is_terminal() {
+            return Self(ProgressBar::hidden());
+        }
+        let bar =
+            ProgressBar::new_spinner().with_style(ProgressStyle::default_spinner().tick_chars("-\\|/ "));
+        bar.set_message("compiling");
+        bar.enable_steady_tick(Duration::from_millis(100));
+        Self(bar)
+    }
+
+    fn count(&self, functions: usize) {
+        self.0.set_length(functions as u64);
+        if let Ok(style) = ProgressStyle::with_template("[{bar:30}] {pos}/{len} functions, {elapsed}") {
+            self.0.set_style(style.progress_chars("=> "));
+        }
+    }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}

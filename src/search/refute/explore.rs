@@ -1,0 +1,200 @@
+//! Which play comes next: a fresh one, or a variation of one that reached something new.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use fastrand::Rng;
+use rustc_hash::{FxBuildHasher, FxHashSet, FxHasher};
+
+use super::choice::{Answer, Chooser, Experience, Tape, Temper};
+use super::play::{Finding, Game, Play};
+use super::samples::{Samples, below};
+use super::{Setting, charge};
+use crate::machine::{Exhausted, Meter};
+use crate::term::{Dialect, Goal, Term};
+
+const MAX_CORPUS: usize = 512;
+
+/// The steps that a play may take with no decision, at a level of patience.
+pub fn fuel(level: usize) -> u64 {
+    400 << (2 * level)
+}
+
+/// A play to vary.
+struct Seed {
+    tape: Tape,
+    level: usize,
+    /// The work spent on it and its variations.
+    spent: u64,
+}
+
+pub struct Report {
+    pub finding: Finding,
+    /// Of a witness, if the finding suggests one.
+    pub draft: Option<Term>,
+    pub is_ill_typed: bool,
+    pub steps: u64,
+    pub tape: Tape,
+    pub level: usize,
+    /// An earlier play made just the same decisions.
+    pub is_repeat: bool,
+}
+
+pub struct Explorer {
+    game: Game,
+    dialect: Dialect,
+    experience: Experience,
+    samples: Samples,
+    rng: Rng,
+    corpus: Vec<Seed>,
+    /// The work of the fresh plays, and of the variations.
+    spent: [u64; 2],
+    pub plays: u64,
+    paths: FxHashSet<u64>,
+    repeats: u64,
+    longest: usize,
+}
+
+impl Explorer {
+    pub fn new(goal: &Goal, meter: &Meter) -> Self {
+        let mut samples = Samples::default();
+        let patterns = goal.conditions.iter().filter_map(|condition| condition.pattern.clone());
+        charge(meter, samples.read(&Term::tuple(patterns.chain([goal.parts()]))) / 2);
+        Self {
+            game: Game::new(goal),
+            dialect: goal.observation.dialect,
+            experience: Experience::default(),
+            samples,
+            rng: Rng::with_seed(0),
+            corpus: Vec::new(),
+            spent: [0; 2],
+            plays: 0,
+            paths: FxHashSet::default(),
+            repeats: 0,
+            longest: 0,
+        }
+    }
+
+    /// Whether plays are short and have long been only repeating themselves.
+    pub fn is_stale(&self) -> bool {
+        self.longest < 24 && self.repeats > 6 << (2 * self.longest.min(5))
+    }
+
+    pub fn explore(&mut self, setting: &Setting) -> Result<Report, Exhausted> {
+        let start = setting.meter.spent();
+        let seed = (self.plays >= 8 && self.spent[1] < self.spent[0]).then(|| self.pick_seed()).flatten();
+        let (script, level) = match seed {
+            Some(seed) => (vary(&self.corpus[seed].tape, &mut self.rng), self.corpus[seed].level),
+            None => (Tape::new(), 0),
+        };
+        let temper = self.temper(seed.is_none());
+        let report = self.play(&script, temper, level, setting);
+        let cost = setting.meter.spent() - start;
+        self.spent[usize::from(seed.is_some())] += cost;
+        if let Some(seed) = seed {
+            self.corpus[seed].spent += cost;
+        }
+        report
+    }
+
+    /// Plays a tape again with the fuel of a higher level.
+    pub fn replay(&mut self, tape: &Tape, level: usize, setting: &Setting) -> Result<Report, Exhausted> {
+        let temper = self.temper(false);
+        self.play(tape, temper, level, setting)
+    }
+
+    /// Whether no earlier play at this level led to the same draft.
+    pub fn is_new_draft(&mut self, draft: &Term, level: usize) -> bool {
+        self.paths.insert(FxBuildHasher.hash_one((draft, level)))
+    }
+
+    /// The one that has had least work, of the newest and a few others.
+    fn pick_seed(&mut self) -> Option<usize> {
+        let newest = self.corpus.len().checked_sub(1)?;
+        let others = [(); 4].map(|()| below(self.corpus.len(), &mut self.rng));
+        std::iter::once(newest).chain(others).min_by_key(|&seed| self.corpus[seed].spent)
+    }
+
+    fn temper(&mut self, is_fresh: bool) -> Temper {
+        let rng = &mut self.rng;
+        // A size is as rare as it is dear, and none is out of proportion to the work so far.
+        let limit = 8 + (self.spent[0] / 64).min(1 << 14) as usize;
+        let constant = self.samples.constant(rng).and_then(|number| usize::try_from(number).ok());
+        let size = match constant {
+            Some(size @ 4..) if is_fresh && rng.u8(..4) == 0 && size < limit && below(size, rng) < 48 => size,
+            _ => (3 * 4096 / (1 + below(4096, rng)) - 2).min(limit),
+        };
+        let habits = if size > 8 { [8, 8, 6, 4] } else { [0, 0, 4, 8] }[below(4, rng)];
+        Temper {
+            size,
+            habits,
+            is_reckless: self.plays >= 4 && rng.u8(..5) == 0,
+            is_stubborn: rng.u8(..3) == 0,
+        }
+    }
+
+    fn play(
+        &mut self,
+        script: &Tape,
+        temper: Temper,
+        level: usize,
+        setting: &Setting,
+    ) -> Result<Report, Exhausted> {
+        let start = setting.meter.spent();
+        setting.meter.spend(30 + script.len() as u64)?;
+        let chooser = Chooser::new(&mut self.experience, self.rng.u64(..), temper, script);
+        let mut play = Play::new(&self.game, chooser, &mut self.samples, setting);
+        let finding = play.play(&self.game, fuel(level))?;
+        charge(setting.meter, 3 * play.chooser.tape.len());
+        let draft =
+            if matches!(finding, Finding::Nothing | Finding::FirstIsSlow) { None } else { play.draft() };
+        let Play { chooser: Chooser { tape, is_novel, .. }, is_ill_typed, steps, .. } = play;
+        self.plays += 1;
+        let is_repeat = !self.note_path(&tape, level);
+        let is_slow = matches!(finding, Finding::FirstIsSlow | Finding::SecondIsSlow);
+        if is_novel && !is_slow {
+            if self.corpus.len() == MAX_CORPUS {
+                self.corpus.swap_remove(below(MAX_CORPUS, &mut self.rng));
+            }
+            self.corpus.push(Seed { tape: tape.clone(), level, spent: setting.meter.spent() - start });
+        }
+        Ok(Report { finding, draft, is_ill_typed, steps, tape, level, is_repeat })
+    }
+
+    /// Whether the path is new. The calculus solves for its integers, so their seeds make no new path.
+    fn note_path(&mut self, tape: &Tape, level: usize) -> bool {
+        let mut hasher = FxHasher::default();
+        level.hash(&mut hasher);
+        let counts = |answer: &Answer| self.dialect == Dialect::Erlang || matches!(answer, Answer::Option(_));
+        tape.iter().filter(|(_, answer)| counts(answer)).for_each(|decision| decision.hash(&mut hasher));
+        let is_new = self.paths.insert(hasher.finish());
+        self.repeats = if is_new { 0 } else { self.repeats + 1 };
+        self.longest = self.longest.max(tape.len());
+        is_new
+    }
+}
+
+/// The tape with a few decisions changed, repeated or left out.
+fn vary(tape: &Tape, rng: &mut Rng) -> Tape {
+    let mut tape = tape.clone();
+    for _ in 0..[1, 1, 1, 2, 2, 4][below(6, rng)] {
+        // Late decisions are nearest to whatever was new about the play.
+        let back = if rng.bool() { below(tape.len(), rng) } else { below(tape.len().min(6), rng) };
+        let Some(at) = tape.len().checked_sub(1 + back) else { break };
+        let span = below((tape.len() - at).min(2 << below(10, rng)), rng) + 1;
+        match rng.u8(..8) {
+            0 | 1 => drop(tape.splice(at..at, tape[at..at + span].to_vec())),
+            2 => drop(tape.drain(at..at + span)),
+            edit => {
+                let answer = &mut tape[at].1;
+                *answer = match *answer {
+                    Answer::Option(option) | Answer::Not(option) => Answer::Not(option),
+                    Answer::Seed(_) => Answer::Seed(rng.u32(..)),
+                };
+                if edit == 3 {
+                    tape.truncate(at + 1);
+                }
+            }
+        }
+    }
+    tape
+}

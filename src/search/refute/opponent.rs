@@ -1,0 +1,327 @@
+//! Unknown functions, built as they are called, and the context, which is one more of them.
+//!
+//! Such a function is a table. It looks at all the data in its arguments, but at functions only by calling
+//! them, so equal questions get equal answers. An entry replies with a value, or calls a function that it
+//! was given and hands the result to a further table. These are the innocent strategies of game semantics.
+
+use std::sync::LazyLock;
+
+use super::charge;
+use super::choice::Site;
+use super::play::{Halt, Play, Turn};
+use super::samples::{self, below};
+use super::unknowns::is_data;
+use crate::kernel::Kinds;
+use crate::machine::Effect;
+use crate::term::{Dialect, Head, Name, Symbol, Term};
+
+static INSTANCE: LazyLock<Symbol> = LazyLock::new(|| "F".into());
+
+/// The most recent functions that an entry holds have an option each, and the others share one.
+const RECENT: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// Part of the context.
+    Observer,
+    Callback,
+}
+
+pub struct Table {
+    pub role: Role,
+    pub arity: usize,
+    pub entries: Vec<Entry>,
+    /// In Erlang: it sends this atom and its arguments to `self()`.
+    pub announces: Option<Term>,
+    /// In Erlang: it tells its first call from the later ones, by this key of the process dictionary.
+    pub remembers: Option<Term>,
+    was_called: bool,
+    site: Site,
+}
+
+pub struct Entry {
+    /// A tuple of the arguments, as far as they were decided at the first such call. The entry holds the
+    /// functions in these places, after those that the table's closure holds.
+    pub key: Term,
+    pub reply: Reply,
+}
+
+#[derive(Clone)]
+pub enum Reply {
+    Return(Value),
+    Raise(&'static str, Term),
+    Call {
+        held: usize,
+        arguments: Vec<Value>,
+        then: usize,
+    },
+    /// Only the second side asked this, so it tells the sides apart.
+    Stop,
+}
+
+#[derive(Clone)]
+pub enum Value {
+    Data(Term),
+    Held(usize),
+    /// A table that holds all that this entry does.
+    Closure(usize),
+    Cons(Box<[Value; 2]>),
+}
+
+#[derive(Default)]
+pub struct Opponent {
+    pub tables: Vec<Table>,
+    /// A table, and the functions that it holds.
+    instances: Vec<(usize, Vec<Term>)>,
+    names_used: usize,
+}
+
+impl Opponent {
+    fn table(&mut self, role: Role, arity: usize, site: Site) -> usize {
+        let entries = Vec::new();
+        self.tables.push(Table {
+            role,
+            arity,
+            entries,
+            announces: None,
+            remembers: None,
+            was_called: false,
+            site,
+        });
+        self.tables.len() - 1
+    }
+
+    /// A name that can be called, and is used in no other way.
+    fn instance(&mut self, table: usize, held: Vec<Term>) -> Term {
+        self.instances.push((table, held));
+        Term::name(Name { serial: self.instances.len() as u32 - 1, text: *INSTANCE })
+    }
+
+    /// A real function, so that built-ins know it for one, which passes its arguments to an instance.
+    fn closure(&mut self, table: usize, held: Vec<Term>) -> Term {
+        let parameters: Vec<_> =
+            (0..self.tables[table].arity as u32).map(|serial| Name { serial, text: "X".into() }).collect();
+        let call = Term::apply(self.instance(table, held), parameters.iter().copied().map(Term::name));
+        Term::lambda(&parameters, &call)
+    }
+
+    /// The table behind a function that the opponent made.
+    pub fn table_of(&self, function: &Term) -> Option<usize> {
+        let callee = function.children().first()?.children().first()?;
+        Some(self.instances.get(instance_of(callee)?)?.0)
+    }
+
+    /// The function that the value of a side is given to. Its table is the first.
+    pub fn observer(&mut self) -> Term {
+        let table = self.table(Role::Observer, 1, Site::OBSERVER);
+        self.instance(table, Vec::new())
+    }
+
+    pub fn begin_run(&mut self) {
+        self.tables.iter_mut().for_each(|table| table.was_called = false);
+    }
+}
+
+pub fn instance_of(callee: &Term) -> Option<usize> {
+    callee.as_name().filter(|name| name.text == *INSTANCE).map(|name| name.serial as usize)
+}
+
+impl Play<'_> {
+    /// Makes an open root a new unknown function.
+    pub(super) fn make_function(&mut self, root: &Term, arity: usize) -> Result<bool, Halt> {
+        if !self.unknowns.kinds(root).meets(Kinds::FUN) {
+            return Ok(false);
+        }
+        // Each name of the goal has habits of its own. The functions that come up later share theirs.
+        let owner = root.as_name().map_or(0, |name| name.serial as usize).min(self.scope_size);
+        let table = self.callback(arity, Site::FUNCTION.and(owner).and(arity))?;
+        let function = self.opponent.closure(table, Vec::new());
+        Ok(self.unknowns.assign(root, function))
+    }
+
+    fn callback(&mut self, arity: usize, site: Site) -> Result<usize, Halt> {
+        charge(self.meter, 8);
+        let table = self.opponent.table(Role::Callback, arity, site);
+        if self.dialect == Dialect::Erlang {
+            let name = Some(samples::plain(Kinds::OTHER_ATOM, 5 + self.opponent.names_used));
+            self.opponent.names_used += 1;
+            match self.chooser.choose(site.and(0), &[5, 3, 1])? {
+                0 => self.opponent.tables[table].announces = name,
+                1 => {}
+                _ => self.opponent.tables[table].remembers = name,
+            }
+        }
+        Ok(table)
+    }
+
+    /// What the call of an instance goes on as.
+    pub(super) fn answer(&mut self, instance: usize, arguments: &[Term]) -> Result<Term, Halt> {
+        let (number, mut held) = self.opponent.instances[instance].clone();
+        charge(self.meter, 4 + held.len() / 4);
+        let table = &mut self.opponent.tables[number];
+        if let Some(name) = &table.announces {
+            self.process.effects.push(Effect::Send(announcement(name, arguments)));
+        }
+        let was_called = std::mem::replace(&mut table.was_called, true);
+        let memory =
+            table.remembers.as_ref().map(|_| Term::atom(if was_called { "true" } else { "undefined" }));
+        let question = Term::tuple(memory.into_iter().chain(arguments.iter().cloned()));
+        let reply = match self.look_up(number, &question)? {
+            Some(position) => {
+                let entry = &self.opponent.tables[number].entries[position];
+                self.collect_functions(&entry.key, &question, &mut held);
+                entry.reply.clone()
+            }
+            None => self.add_entry(number, &question, &mut held)?,
+        };
+        match reply {
+            Reply::Return(value) => Ok(self.build(&value, &held)),
+            Reply::Raise(class, reason) => Ok(Term::raise(class, reason)),
+            Reply::Call { held: callee, arguments, then } => {
+                let arguments: Vec<_> = arguments.iter().map(|value| self.build(value, &held)).collect();
+                let call = Term::apply(held.get(callee).ok_or(Halt::Abandoned)?.clone(), arguments);
+                Ok(Term::apply(self.opponent.instance(then, held), [call]))
+            }
+            Reply::Stop => Err(Halt::ToldApart),
+        }
+    }
+
+    /// The entry for this question; `None` once it has been set apart from all of them.
+    fn look_up(&mut self, table: usize, question: &Term) -> Result<Option<usize>, Halt> {
+        let mut undecided = Vec::new();
+        for (position, entry) in self.opponent.tables[table].entries.iter().enumerate() {
+            match self.unknowns.residue(question, &entry.key) {
+                Some(open) if open.is_empty() => return Ok(Some(position)),
+                Some(open) => undecided.push((position, open)),
+                None => {}
+            }
+        }
+        let site = self.opponent.tables[table].site.and(1);
+        if self.turn != Turn::Second && !undecided.is_empty() && self.chooser.choose(site, &[6, 1])? == 1 {
+            let (position, open) = &undecided[below(undecided.len(), &mut self.chooser.dice(site))];
+            if self.unknowns.unify(open) {
+                return Ok(Some(*position));
+            }
+        }
+        for (position, open) in undecided {
+            if !self.unknowns.separate(open.clone()) {
+                return if self.unknowns.unify(&open) { Ok(Some(position)) } else { Err(Halt::Abandoned) };
+            }
+        }
+        Ok(None)
+    }
+
+    /// The parts of `question` in the places where `key` has functions, from left to right.
+    fn collect_functions(&self, key: &Term, question: &Term, held: &mut Vec<Term>) {
+        let mut pending = vec![(key, question.clone())];
+        while let Some((key, part)) = pending.pop() {
+            charge(self.meter, 1);
+            if key.arity().is_some() {
+                held.push(self.unknowns.root(&part));
+            } else if is_data(key) {
+                let parts = self.unknowns.root(&part);
+                pending.extend(key.children().iter().zip(parts.children().iter().cloned()).rev());
+            }
+        }
+    }
+
+    fn add_entry(&mut self, table: usize, question: &Term, held: &mut Vec<Term>) -> Result<Reply, Halt> {
+        let Table { role, site, .. } = self.opponent.tables[table];
+        let stops =
+            self.turn == Turn::Second && (role == Role::Observer || self.dialect == Dialect::Calculus);
+        if !stops && role == Role::Callback && self.dialect == Dialect::Calculus {
+            self.foresee_function(question, site.and(2))?;
+        }
+        let key = self.unknowns.resolved(question);
+        let before = held.len();
+        self.collect_functions(&key, question, held);
+        let reply =
+            if stops { Reply::Stop } else { self.invent_reply(role, site, held, held.len() > before)? };
+        self.opponent.tables[table].entries.push(Entry { key, reply: reply.clone() });
+        Ok(reply)
+    }
+
+    /// An argument that is still open may be called later on, and then only a call here could tell it apart.
+    fn foresee_function(&mut self, question: &Term, site: Site) -> Result<(), Halt> {
+        for argument in question.children() {
+            let root = self.unknowns.root(argument);
+            let is_of_goal = root.as_name().is_some_and(|name| (name.serial as usize) < self.scope_size);
+            if is_of_goal
+                && self.unknowns.is_open(&root)
+                && let Some(arity) = self.chooser.choose(site, &[40, 1, 2, 1])?.checked_sub(1)
+            {
+                self.make_function(&root, arity)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn invent_reply(&mut self, role: Role, site: Site, held: &[Term], has_news: bool) -> Result<Reply, Halt> {
+        let may_raise = role == Role::Callback && self.dialect == Dialect::Erlang;
+        let calls = match (held.len(), role, has_news) {
+            (0, ..) => 0,
+            (_, Role::Observer, true) => 60,
+            (_, _, true) => 16,
+            _ => 6,
+        };
+        let asked = site.and(3).and(usize::from(has_news));
+        let option = if calls > 0 || may_raise {
+            self.chooser.choose(asked, &[12, calls, u32::from(may_raise)])?
+        } else {
+            0
+        };
+        Ok(match option {
+            0 if role == Role::Observer => Reply::Return(Value::Data(Term::int(0))),
+            0 => Reply::Return(self.invent_value(site.and(4), held.len(), 0)?),
+            1 => {
+                let callee = self.choose_held(asked.and(5), held.len())?;
+                let arity = held[callee].arity().ok_or(Halt::Abandoned)?;
+                let argument = |at| self.invent_value(site.and(6).and(at), held.len(), 0);
+                let arguments = (0..arity).map(argument).collect::<Result<_, _>>()?;
+                let next = if role == Role::Observer { site } else { Site::FUNCTION.and(60) };
+                Reply::Call { held: callee, arguments, then: self.opponent.table(role, 1, next) }
+            }
+            _ => {
+                let class = ["error", "throw", "exit"][below(3, &mut self.chooser.dice(asked))];
+                Reply::Raise(class, self.unknowns.fresh())
+            }
+        })
+    }
+
+    fn choose_held(&mut self, site: Site, count: usize) -> Result<usize, Halt> {
+        let weights: [u32; RECENT + 1] = [6, 4, 2, 1, 1];
+        let age = if count > 1 { self.chooser.choose(site, &weights[..count.min(RECENT + 1)])? } else { 0 };
+        Ok(if age < RECENT { count - 1 - age } else { below(count - RECENT, &mut self.chooser.dice(site)) })
+    }
+
+    /// An unknown can become anything closed, so the other options are only for passing on what is held.
+    fn invent_value(&mut self, site: Site, held: usize, depth: usize) -> Result<Value, Halt> {
+        let weights = [if depth == 0 { 24 } else { 6 }, 5, 1, 2, 1, if depth < 3 { 2 } else { 0 }];
+        Ok(match if held > 0 { self.chooser.choose(site, &weights)? } else { 0 } {
+            0 => Value::Data(self.unknowns.fresh()),
+            1 => Value::Held(self.choose_held(site.and(10), held)?),
+            option @ 2..=4 => Value::Closure(self.callback(option - 2, Site::FUNCTION.and(61))?),
+            _ => {
+                let head = self.invent_value(site.and(11), held, depth + 1)?;
+                Value::Cons(Box::new([head, self.invent_value(site.and(12), held, depth + 1)?]))
+            }
+        })
+    }
+
+    fn build(&mut self, value: &Value, held: &[Term]) -> Term {
+        match value {
+            Value::Data(data) => data.clone(),
+            Value::Held(position) => held.get(*position).cloned().unwrap_or_else(Term::nil),
+            Value::Closure(table) => self.opponent.closure(*table, held.to_vec()),
+            Value::Cons(parts) => Term::new(Head::Cons, parts.each_ref().map(|part| self.build(part, held))),
+        }
+    }
+}
+
+pub fn announcement(name: &Term, arguments: &[Term]) -> Term {
+    if arguments.is_empty() {
+        name.clone()
+    } else {
+        Term::tuple([name].into_iter().chain(arguments).cloned())
+    }
+}

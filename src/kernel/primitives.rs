@@ -44,6 +44,15 @@ fn small(term: &Term) -> Option<usize> {
     term.as_int().and_then(|number| usize::try_from(number).ok())
 }
 
+/// Whether `erlang:raise/3` accepts this as a stack trace.
+fn is_trace(trace: &Term) -> bool {
+    let arguments = [Term::atom("error"), Term::nil(), trace.clone()];
+    let raise = Builtin::find(Mfa::new("erlang", "raise", 3)).filter(|_| trace.is_closed());
+    raise.is_some_and(|raise| {
+        raise.call(&arguments, &mut Process::default()) == Ok(Term::raise("error", Term::nil()))
+    })
+}
+
 fn holds(value: &Term, wanted: impl Fn(&Term) -> bool) -> bool {
     let mut found = false;
     value.walk(|part| {
@@ -108,7 +117,7 @@ impl Symbolic<'_> {
                 Term::boolean(self.fits(value, &Term::tuple([tag.clone()].into_iter().chain(fields)))?)
             }
             ("error", [reason, ..]) | ("exit" | "throw", [reason]) => Term::raise(function, reason.clone()),
-            ("raise", [class, reason, trace]) if *trace == Term::nil() && self.is(class, Kinds::CLASS)? => {
+            ("raise", [class, reason, trace]) if is_trace(trace) && self.is(class, Kinds::CLASS)? => {
                 Term::new(Head::Outcome, [class.clone(), reason.clone()])
             }
             ("apply", [callee, list]) if let Some(items) = list.as_list() => {
@@ -125,6 +134,10 @@ impl Symbolic<'_> {
             ("+" | "-" | "*" | "/", _) => self.arithmetic(function, arguments, Kinds::NUMBER)?,
             ("div" | "rem" | "band" | "bor" | "bxor" | "bnot", _) => {
                 self.arithmetic(function, arguments, Kinds::INT)?
+            }
+            ("abs", [value]) if let Some(sum) = self.sequent.linear(value) => {
+                let is_natural = self.ask(Test::AtLeastZero(value.clone()))?;
+                if is_natural { value.clone() } else { sum.times(&Integer::NEG_ONE).to_term() }
             }
             ("map_get", [key, map]) if self.is(map, Kinds::MAP)? => {
                 self.map_get(key, map)?.unwrap_or_else(|| tagged_error("badkey", key))

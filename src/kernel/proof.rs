@@ -53,6 +53,8 @@ pub enum Step {
     Run { target: Target, calls: u64 },
     /// Takes the target's next call as a fact, and runs on. The claim may only use a call known to end.
     Name(Target),
+    /// Finishes the claim's run by a fact about its whole expression.
+    Recall,
     /// Two premises: the answer is yes, or it is no.
     Split(Test),
     /// Two premises: the expression ends in the claim's world, or it does not.
@@ -97,6 +99,7 @@ impl Step {
             Self::Have(claim) => claim.run.terms().into(),
             Self::Run { .. }
             | Self::Name(_)
+            | Self::Recall
             | Self::Compare
             | Self::Strengthen
             | Self::Apply

@@ -65,6 +65,7 @@ impl Sequent {
         let mut premises = match step {
             Step::Run { target, calls } => alive(self.run(*target, Leave::Enter(*calls), theory)?, self),
             Step::Name(target) => alive(self.run(*target, Leave::Name, theory)?, self),
+            Step::Recall => self.recall_claim(theory)?,
             Step::Split(test) => self.split(test)?,
             Step::Decide(expression) => self.decide_ending(expression, theory),
             Step::Combine(parts) => self.combine(parts)?,
@@ -121,6 +122,13 @@ impl Sequent {
             premise.progress = Progress::None;
         }
         premise
+    }
+
+    fn recall_claim(mut self, theory: &Theory) -> Premises {
+        let known = self.recall(&self.claim.run.expression, &self.claim.run.before, theory);
+        let (known, _) = known.ok_or(Rejection::Invalid("no fact is about the claim's expression"))?;
+        (self.claim.run.expression, self.claim.run.before) = (known.result(), known.after);
+        Ok(vec![self])
     }
 
     fn split(self, test: &Test) -> Premises {
@@ -213,7 +221,7 @@ impl Sequent {
 
     fn coinduct(self, lemma: &Lemma, instance: &Substitution, group: u32, theory: &Theory) -> Premises {
         require(
-            lemma.group == group && lemma.measure == Measure::Depth,
+            lemma.group <= group && lemma.measure == Measure::Depth,
             "the lemma is no coinduction hypothesis",
         )?;
         require(

@@ -228,12 +228,7 @@ impl Symbolic<'_> {
     }
 
     fn resume(&mut self, call: Term, ends: bool) -> Result<Option<Term>, Need> {
-        let Evaluation { status, value, .. } = self.name(call, ends)?;
-        Ok(Some(if status == Evaluation::returns() {
-            value
-        } else {
-            Term::new(Head::Outcome, [status, value])
-        }))
+        Ok(Some(self.name(call, ends)?.result()))
     }
 
     /// A run that is known to end cannot get stuck, so its value must be of the sort that it needs.

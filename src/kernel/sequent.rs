@@ -31,6 +31,12 @@ impl Evaluation {
         STATUS.clone()
     }
 
+    /// The finished expression with this outcome.
+    pub fn result(&self) -> Term {
+        let outcome = || Term::new(Head::Outcome, [self.status.clone(), self.value.clone()]);
+        if self.status == Self::returns() { self.value.clone() } else { outcome() }
+    }
+
     pub fn terms(&self) -> [&Term; 5] {
         [&self.expression, &self.before, &self.status, &self.value, &self.after]
     }

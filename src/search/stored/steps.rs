@@ -134,6 +134,7 @@ impl Writer {
             Step::Decide(_) => "decide",
             Step::Combine([(first, _), (second, _)]) => &format!("combine {first} {second}"),
             Step::Cycle(_) => "cycle",
+            Step::Recall => "recall",
             Step::Compare => "compare",
             Step::Strengthen => "strengthen",
             Step::Through(_) => "through",
@@ -220,6 +221,7 @@ impl Reader {
                 Step::Combine([(first, self.term(words)?), (second, self.term(words)?)])
             }
             "cycle" => Step::Cycle(words.many(|words| self.term(words))?),
+            "recall" => Step::Recall,
             "compare" => Step::Compare,
             "strengthen" => Step::Strengthen,
             "through" => Step::Through(self.term(words)?),

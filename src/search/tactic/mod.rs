@@ -1,12 +1,17 @@
 //! Proof mode: a proof that a user builds one tactic at a time.
 
+mod attempt;
 mod help;
+mod moves;
+mod show;
 
+pub use attempt::Attempt;
 pub use help::{HELP, Help};
 
-use super::{Outline, Setting};
-use crate::kernel::{FactId, Target, Theorem};
-use crate::term::{Goal, Name, Substitution, Symbol, Term};
+use super::{Line, Outline, Piece};
+use crate::kernel::{FactId, Target};
+use crate::machine::Exhausted;
+use crate::term::{Goal, Substitution, Symbol, Term};
 
 /// What to do with the first open goal. Terms may name what [`Attempt::names`] lists.
 #[derive(Clone, Debug)]
@@ -53,42 +58,18 @@ pub enum Tactic {
 #[derive(Clone, Debug)]
 pub struct Failure(pub Outline);
 
-/// An unfinished proof. It is a value, so keeping the earlier ones is all that undoing takes.
-#[derive(Clone, Debug)]
-pub struct Attempt {
-    goal: Goal,
+impl Failure {
+    fn new(pieces: Vec<Piece>) -> Self {
+        Self(vec![Line { depth: 0, pieces }])
+    }
+
+    fn because(reason: impl ToString) -> Self {
+        Self::new(vec![reason.to_string().into()])
+    }
 }
 
-impl Attempt {
-    pub fn new(goal: &Goal, _setting: &Setting) -> Result<Self, Failure> {
-        Ok(Self { goal: goal.clone() })
-    }
-
-    pub fn goal(&self) -> &Goal {
-        &self.goal
-    }
-
-    pub fn open_goals(&self) -> usize {
-        1
-    }
-
-    /// The unknowns of the first open goal. Users write each as `Name` displays it.
-    pub fn names(&self) -> Vec<Name> {
-        Vec::new()
-    }
-
-    /// The first open goal with its Γ, facts and hypotheses; the others in full if `all`, else only counted.
-    pub fn show(&self, _all: bool) -> Outline {
-        Vec::new()
-    }
-
-    /// The proof after the tactic, and anything that the tactic has to say.
-    pub fn apply(&self, _tactic: &Tactic, _setting: &Setting) -> Result<(Self, Outline), Failure> {
-        Err(Failure(Vec::new()))
-    }
-
-    /// Has the kernel check the whole proof.
-    pub fn finish(&self, _setting: &Setting) -> Result<Theorem, Failure> {
-        Err(Failure(Vec::new()))
+impl From<Exhausted> for Failure {
+    fn from(exhausted: Exhausted) -> Self {
+        Self::because(exhausted)
     }
 }

@@ -1,0 +1,180 @@
+//! What all parts of the proof search share: the kernel's rules, the lemmas, and the derivation so far.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::draft::Key;
+use super::library::Library;
+use super::sample::Sampler;
+use super::state::{Lineage, State};
+use crate::kernel::{Rejection, Sequent, Statement, Step, Theory};
+use crate::machine::Exhausted;
+use crate::search::Setting;
+use crate::term::{Goal, Term};
+
+pub type Search<T> = Result<T, Exhausted>;
+
+/// How much guessing is left along one branch.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// Case splits that no run is waiting on.
+    pub splits: u8,
+    /// Nesting of new lemmas.
+    pub lemmas: u8,
+    /// Applications of pairs of functions.
+    pub applications: u8,
+}
+
+impl Limits {
+    pub const NONE: Self = Self { splits: 0, lemmas: 0, applications: 0 };
+
+    pub fn with_lemmas(lemmas: u8) -> Self {
+        Self { splits: 3, lemmas, applications: 4 }
+    }
+}
+
+/// What came of trying to prove a statement.
+#[derive(Clone, Copy, Debug)]
+pub enum Attempted {
+    Proved(usize),
+    InProgress,
+    /// Testing or a subgoal showed it to be false.
+    False,
+    /// With this nesting, with this much work if that ran out, and with this many lemmas at hand.
+    Failed {
+        lemmas: u8,
+        work: Option<u64>,
+        known: usize,
+    },
+}
+
+pub struct Engine<'a> {
+    pub goal: &'a Goal,
+    pub theory: Theory<'a>,
+    pub library: Library,
+    /// The derivation in progress, in the order that the kernel checks it.
+    pub steps: Vec<Step>,
+    /// The work that the present round may take, from which parts of the search take their shares.
+    pub allowance: u64,
+    /// Some part ran out of its share.
+    pub starved: bool,
+    /// The first subgoal on which the latest attempt gave up.
+    pub stalled: Option<Statement>,
+    pub unsupported: Option<String>,
+    /// A subgoal of the innermost lemma has a counterexample.
+    pub(super) falsified: bool,
+    /// A subgoal that was given up held a function as a value.
+    pub(super) met_function: bool,
+    /// Calls stay folded for as long as they can be paired with the other side's.
+    pub(super) lockstep: bool,
+    /// How many lemmas' premises are being established, one within another.
+    pub(super) establishing: u8,
+    pub(super) sampler: Option<Box<Sampler<'a>>>,
+    pub(super) attempts: FxHashMap<Key, Attempted>,
+    pub(super) generalisations: FxHashMap<Key, Vec<super::Draft>>,
+    pub(super) conjectures: FxHashMap<Key, Vec<super::synthesis::Conjecture>>,
+    /// The latest lemma for each pair of counterparts.
+    pub(super) pairs: FxHashMap<Key, usize>,
+    pub(super) recursive: FxHashMap<Term, bool>,
+    /// Closed calls that did not finish within this much work.
+    pub(super) slow: FxHashMap<Term, u64>,
+    pub(super) hypotheses_used: FxHashSet<usize>,
+    /// A pair of functions that a coinduction hypothesis must be widened to cover.
+    pub(super) widening: Option<(usize, Term)>,
+}
+
+impl<'a> Engine<'a> {
+    pub fn new(goal: &'a Goal, setting: &Setting<'a>, library: Library) -> Self {
+        Self {
+            goal,
+            theory: Theory::new(goal.observation, setting.code, setting.meter),
+            library,
+            steps: Vec::new(),
+            allowance: 300_000,
+            starved: false,
+            stalled: None,
+            unsupported: None,
+            falsified: false,
+            met_function: false,
+            lockstep: false,
+            establishing: 0,
+            sampler: None,
+            attempts: FxHashMap::default(),
+            generalisations: FxHashMap::default(),
+            conjectures: FxHashMap::default(),
+            pairs: FxHashMap::default(),
+            recursive: FxHashMap::default(),
+            slow: FxHashMap::default(),
+            hypotheses_used: FxHashSet::default(),
+            widening: None,
+        }
+    }
+
+    /// Asks the kernel for a step's premises without recording it; `None` if it does not apply.
+    pub fn premises(&self, sequent: Sequent, step: &Step) -> Search<Option<Vec<Sequent>>> {
+        match sequent.apply(step, self.library.lemmas(), self.library.group(), &self.theory) {
+            Ok(premises) => Ok(Some(premises)),
+            Err(Rejection::Exhausted(exhausted)) => Err(exhausted),
+            Err(_) => Ok(None),
+        }
+    }
+
+    /// Applies and records a step. Facts that it adds get `lineage`.
+    pub fn step_from(&mut self, state: &State, step: Step, lineage: Lineage) -> Search<Option<Vec<State>>> {
+        let Some(premises) = self.premises(state.sequent.clone(), &step)? else { return Ok(None) };
+        self.steps.push(step);
+        Ok(Some(premises.into_iter().map(|sequent| state.with_sequent(sequent, lineage)).collect()))
+    }
+
+    pub fn step(&mut self, state: &State, step: Step) -> Search<Option<Vec<State>>> {
+        self.step_from(state, step, Lineage::default())
+    }
+
+    /// Runs `attempt`, and takes its steps back unless it gives something.
+    pub fn tentatively<T>(
+        &mut self,
+        attempt: impl FnOnce(&mut Self) -> Search<Option<T>>,
+    ) -> Search<Option<T>> {
+        let mark = self.steps.len();
+        let result = crate::term::deep(|| attempt(self));
+        if !matches!(result, Ok(Some(_))) {
+            self.steps.truncate(mark);
+        }
+        result
+    }
+
+    /// As [`Self::tentatively`], for an attempt that closes a sequent or fails.
+    pub fn attempt(&mut self, attempt: impl FnOnce(&mut Self) -> Search<bool>) -> Search<bool> {
+        Ok(self.tentatively(|engine| Ok(attempt(engine)?.then_some(())))?.is_some())
+    }
+
+    /// Closes `state` by `step` and a search for each premise.
+    pub fn solve_by(&mut self, state: &State, step: Step, limits: Limits) -> Search<bool> {
+        self.attempt(|engine| match engine.step(state, step)? {
+            Some(premises) => engine.solve_all(premises, limits),
+            None => Ok(false),
+        })
+    }
+
+    /// Runs `work` within a share of the meter; `None` if the share alone ran out.
+    pub fn within<T>(&mut self, units: u64, work: impl FnOnce(&mut Self) -> Search<T>) -> Search<Option<T>> {
+        let meter = self.theory.meter;
+        match meter.within(units, || work(self)) {
+            Ok(result) => Ok(Some(result)),
+            Err(Exhausted::Work) => {
+                meter.spend(0)?;
+                self.starved = true;
+                Ok(None)
+            }
+            Err(other) => Err(other),
+        }
+    }
+
+    /// Builds a derivation of its own, away from the one in progress.
+    pub fn separately(&mut self, work: impl FnOnce(&mut Self) -> Search<bool>) -> Search<Option<Vec<Step>>> {
+        let outer = (std::mem::take(&mut self.steps), self.lockstep, std::mem::take(&mut self.establishing));
+        let closed = work(self);
+        let steps = std::mem::replace(&mut self.steps, outer.0);
+        (self.lockstep, self.establishing) = (outer.1, outer.2);
+        Ok(closed?.then_some(steps))
+    }
+}

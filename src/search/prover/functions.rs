@@ -1,0 +1,308 @@
+//! Goals about functions: applying them, coinduction, fixed points, and calls of unknown functions.
+
+use super::draft::Draft;
+use super::engine::{Engine, Limits, Search};
+use super::matching::{holds_closure, matches};
+use super::state::{Lineage, State};
+use super::widening::{Integers, widen};
+use crate::kernel::{Claim, Constraint, Evaluation, Fact, Kinds, Measure, Progress, Step, Test, Wanted};
+use crate::term::{Head, Substitution, Term};
+
+const MAX_WIDENINGS: usize = 3;
+const MAX_PAIRS: usize = 16;
+
+fn similar(lower: &Term, upper: &Term) -> Claim {
+    Claim::new(Evaluation::plain(upper.clone(), lower.clone()), Wanted::Similar)
+}
+
+/// The two values of a claim, as one term.
+fn pair(claim: &Claim) -> Term {
+    Term::cons(claim.run.value.clone(), claim.run.expression.clone())
+}
+
+impl Engine<'_> {
+    pub fn by_functions(&mut self, state: &State, limits: Limits) -> Search<bool> {
+        let Some(applications) = limits.applications.checked_sub(1) else { return Ok(false) };
+        let inner = Limits { applications, ..limits };
+        let claim = &state.sequent.claim;
+        let (lower, upper) = (&claim.run.value, &claim.run.expression);
+        if upper.is_value() && *claim == similar(lower, upper) && self.by_similarity(state, limits, inner)? {
+            return Ok(true);
+        }
+        if self.lockstep && claim.wanted == Wanted::Same {
+            return Ok(false);
+        }
+        self.by_monotonicity(state, limits, inner)
+    }
+
+    fn by_similarity(&mut self, state: &State, limits: Limits, inner: Limits) -> Search<bool> {
+        let sequent = &state.sequent;
+        let (lower, upper) = (&sequent.claim.run.value, &sequent.claim.run.expression);
+        let kinds = sequent.kinds(lower) & sequent.kinds(upper);
+        let assumed: Vec<_> = sequent
+            .constraints
+            .iter()
+            .filter_map(|known| match known {
+                Constraint::Similar(a, b) => Some((a, b)),
+                _ => None,
+            })
+            .collect();
+        for (_, middle) in assumed.iter().filter(|(a, _)| *a == lower) {
+            if self.solve_by(state, Step::Through((*middle).clone()), inner)? {
+                return Ok(true);
+            }
+        }
+        if sequent.kinds(lower) | sequent.kinds(upper) != Kinds::FUN {
+            let unknown = [lower, upper].into_iter().find(|value| sequent.kinds(value) != Kinds::FUN);
+            return match unknown {
+                Some(unknown) if kinds == Kinds::FUN => {
+                    self.solve_by(state, Step::Split(Test::Kind(unknown.clone(), kinds)), inner)
+                }
+                _ => Ok(assumed.is_empty() && self.solve_by(state, Step::Strengthen, limits)?),
+            };
+        }
+        if sequent.progress == (Progress::Depth { applied: true }) {
+            return self.by_coinduction_hypothesis(state);
+        }
+        if self.solve_by(state, Step::Apply, Limits { applications: inner.applications.min(2), ..inner })? {
+            return Ok(true);
+        }
+        Ok(inner.applications >= 2
+            && (self.by_coinduction(state, limits)? || self.by_fixed_point(state, inner)?))
+    }
+
+    fn by_coinduction(&mut self, state: &State, limits: Limits) -> Search<bool> {
+        let mut draft = Draft::with(&state.sequent, Vec::new(), state.sequent.claim.clone());
+        for _ in 0..=MAX_WIDENINGS {
+            let outer = self.widening.take();
+            let mut request = None;
+            let head = self.library.lemmas().len();
+            let proved = self.prove_group(
+                draft.statement.clone(),
+                Measure::Depth,
+                |engine, index| engine.derive_lemma(index, Limits { applications: 3, ..limits }),
+                |engine, _| {
+                    request = engine.widening.take();
+                    request
+                        .as_ref()
+                        .is_some_and(|(index, later)| *index != head && engine.widen_member(*index, later))
+                },
+            );
+            self.widening = outer;
+            if let Some(lemma) = proved? {
+                return self.solve_by(
+                    state,
+                    Step::Use { lemma, instance: draft.instance },
+                    Limits { applications: 1, ..Limits::NONE },
+                );
+            }
+            let Some((_, later)) = request.filter(|(index, _)| *index == head) else { break };
+            let Some(wider) = self.widened(draft, &later) else { break };
+            draft = wider;
+        }
+        Ok(false)
+    }
+
+    /// The draft with a claim that covers a later pair of functions too.
+    fn widened(&self, mut draft: Draft, later: &Term) -> Option<Draft> {
+        // Going backwards from the later pair keeps the draft's own names, and its instance.
+        let earlier = pair(&draft.statement.claim);
+        let bounds = draft.statement.constraints.len();
+        let wider = widen(&mut draft, &[later.clone(), earlier], Integers::Progression, self.universe())?;
+        draft.statement.constraints.truncate(bounds);
+        let [lower, upper] = wider.children() else { return None };
+        draft.statement.claim = similar(lower, upper);
+        draft.tidy();
+        Some(draft)
+    }
+
+    /// Puts a wider statement in the place of one of the group's later lemmas.
+    fn widen_member(&mut self, index: usize, later: &Term) -> bool {
+        let statement = self.library.lemmas()[index].statement.clone();
+        let wider = self.widened(Draft { statement, instance: Substitution::default() }, later);
+        let Some(wider) = wider.filter(|_| self.library.lemmas().len() < index + 4 * MAX_PAIRS) else {
+            return false;
+        };
+        self.library.give_up(index);
+        self.library.begin(wider.statement, Measure::Depth);
+        true
+    }
+
+    /// Beneath an application: the pair is one of the group's, or joins them.
+    fn by_coinduction_hypothesis(&mut self, state: &State) -> Search<bool> {
+        let current = pair(&state.sequent.claim);
+        let hypotheses = self.library.hypotheses();
+        for &lemma in &hypotheses {
+            let mut instance = Substitution::default();
+            if matches(&pair(&self.library.lemmas()[lemma].statement.claim), &current, &mut instance)
+                && self.solve_by(state, Step::Coinduct { lemma, instance }, Limits::NONE)?
+            {
+                return Ok(true);
+            }
+        }
+        for &lemma in &hypotheses {
+            let statement = self.library.lemmas()[lemma].statement.clone();
+            let wider = self.widened(Draft { statement, instance: Substitution::default() }, &current);
+            if wider.is_some_and(|wider| {
+                pair(&wider.statement.claim).children().iter().all(|side| side.as_name().is_none())
+            }) {
+                self.widening = Some((lemma, current));
+                return Ok(false);
+            }
+        }
+        if hypotheses.len() >= MAX_PAIRS {
+            return Ok(false);
+        }
+        let is_about_pair = |fact: &&Fact| {
+            fact.run.value.free_names().iter().any(|name| current.mentions(*name))
+                && self.body_of(&fact.run.expression).is_some()
+        };
+        let facts = state.live_facts().filter(is_about_pair).map(|fact| fact.run.clone()).collect();
+        let Draft { statement, instance } = Draft::with(&state.sequent, facts, state.sequent.claim.clone());
+        let lemma = self.library.begin(statement, Measure::Depth);
+        self.solve_by(state, Step::Coinduct { lemma, instance }, Limits::NONE)
+    }
+
+    /// Fixed-point induction, which also works where the recursion passes through an unknown function.
+    fn by_fixed_point(&mut self, state: &State, limits: Limits) -> Search<bool> {
+        let (lower, upper) =
+            (state.sequent.claim.run.value.clone(), state.sequent.claim.run.expression.clone());
+        let Some(arity) = lower.signature().map(|signature| signature.parameters.len()) else {
+            return Ok(false);
+        };
+        if self.is_recursive(&Term::apply(lower.clone(), vec![Term::nil(); arity]))
+            && self.solve_by(state, Step::Least(None), limits)?
+        {
+            return Ok(true);
+        }
+        let mut calls = Vec::new();
+        lower.walk(|part| {
+            calls.extend(
+                (part.as_call().is_some() && part.loose_indices() == 0 && *part != Term::omega())
+                    .then(|| part.clone()),
+            );
+            !part.is_closed() || part.size() > 1 || *part == lower
+        });
+        for call in calls.into_iter().take(4) {
+            let closed = self.attempt(|engine| {
+                let gives_lower = Claim::new(Evaluation::plain(call.clone(), lower.clone()), Wanted::Same);
+                let Some(next) = engine.establish(state, gives_lower, Limits::NONE, Lineage::default())?
+                else {
+                    return Ok(false);
+                };
+                let Some(next) = next else { return Ok(true) };
+                let fact = next.sequent.recall(&call, &Term::nil(), &engine.theory).map(|(_, fact)| fact.id);
+                engine.solve_by(&next, Step::Least(fact), limits)
+            })?;
+            if closed {
+                return Ok(true);
+            }
+        }
+        // The function that made the lower one may be below one that always gives the upper.
+        for fact in state.sequent.facts.iter().filter(|fact| fact.run.value == lower) {
+            let Some((maker, arguments)) = fact.run.expression.as_call() else { continue };
+            let Some(names) = arguments.iter().map(Term::as_name).collect::<Option<Vec<_>>>() else {
+                continue;
+            };
+            let constant = Term::lambda(&names, &upper);
+            let call = Term::apply(constant.clone(), arguments.iter().cloned());
+            let closed = self.is_recursive(&fact.run.expression)
+                && self.attempt(|engine| {
+                    let Some([first, rest]) = &engine
+                        .step(state, Step::Have(similar(maker, &constant)))?
+                        .and_then(|cases| <[State; 2]>::try_from(cases).ok())
+                    else {
+                        return Ok(false);
+                    };
+                    Ok(engine.solve_by(first, Step::Least(None), limits)?
+                        && engine.solve_by(
+                            rest,
+                            Step::Monotone { fact: fact.id, call, world: Term::nil() },
+                            Limits { applications: 1, ..limits },
+                        )?)
+                })?;
+            if closed {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Takes a call's result from a fact about a call that differs from it only in its functions.
+    fn by_monotonicity(&mut self, state: &State, limits: Limits, inner: Limits) -> Search<bool> {
+        let sequent = &state.sequent;
+        let awaited = state.claim_call().map(|call| (call, &sequent.claim.run.before));
+        let is_opaque = |fact: &&Fact| {
+            fact.run.expression.as_call().is_some_and(|(callee, _)| callee.as_name().is_some())
+        };
+        let known =
+            sequent.facts.iter().filter(is_opaque).map(|fact| (&fact.run.expression, &fact.run.before));
+        for (call, world) in awaited.into_iter().chain(known) {
+            for fact in
+                sequent.facts.iter().filter(|fact| fact.run.expression != *call || fact.run.before != *world)
+            {
+                let mut state = state.clone();
+                let parts =
+                    |call: &Term, world: &Term| Term::list(call.children().iter().chain([world]).cloned());
+                let is_candidate = fact.run.expression.as_call().is_some()
+                    && (self.body_of(call).is_none()
+                        || call.children()[0] == fact.run.expression.children()[0])
+                    && may_be_similar(
+                        &state,
+                        &parts(&fact.run.expression, &fact.run.before),
+                        &parts(call, world),
+                    );
+                if !is_candidate || !state.first_try((fact.id, call, world)) {
+                    continue;
+                }
+                let step = Step::Monotone { fact: fact.id, call: call.clone(), world: world.clone() };
+                if self.attempt(|engine| engine.monotone(&state, step.clone(), limits, inner))? {
+                    return Ok(true);
+                }
+                // That the call does not end may be just what makes the arguments similar.
+                let is_awaited =
+                    awaited.is_some_and(|(awaited, _)| awaited == call) && inner.applications >= 3;
+                let closed = is_awaited
+                    && self.attempt(|engine| {
+                        let Some([ends, endless]) = &engine
+                            .step(&state, Step::Decide(call.clone()))?
+                            .and_then(|cases| <[State; 2]>::try_from(cases).ok())
+                        else {
+                            return Ok(false);
+                        };
+                        Ok(engine.solve(ends.clone(), Limits { applications: 1, ..limits })?
+                            && engine.monotone(endless, step, limits, limits)?)
+                    })?;
+                if closed {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    fn monotone(&mut self, state: &State, step: Step, limits: Limits, inner: Limits) -> Search<bool> {
+        let Some(mut premises) = self.step(state, step)? else { return Ok(false) };
+        let rest = premises.split_off(premises.len().min(1));
+        let falsified = self.falsified;
+        let similar = self.solve_all(premises, inner)?;
+        self.falsified = falsified;
+        Ok(similar && self.solve_all(rest, limits)?)
+    }
+}
+
+/// Whether two values differ only where both hold functions, or values that are assumed similar.
+fn may_be_similar(state: &State, lower: &Term, upper: &Term) -> bool {
+    let is_function = |value: &Term| state.sequent.kinds(value) == Kinds::FUN;
+    match (lower.view(), upper.view()) {
+        _ if lower == upper || state.sequent.entails(&Constraint::Similar(lower.clone(), upper.clone())) => {
+            true
+        }
+        ((Head::Cons | Head::Tuple | Head::Map, parts), (head, others)) => {
+            head == lower.head()
+                && parts.len() == others.len()
+                && parts.iter().zip(others).all(|(a, b)| crate::term::deep(|| may_be_similar(state, a, b)))
+        }
+        _ => is_function(lower) && is_function(upper) && holds_closure([lower, upper]),
+    }
+}

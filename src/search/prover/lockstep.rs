@@ -1,0 +1,212 @@
+//! Comparing two versions of a program function by function: each call is paired with its counterpart,
+//! and all the pairs are proved together, by induction on their runs.
+
+use super::draft::{Draft, key, transfer};
+use super::engine::{Attempted, Engine, Limits, Search};
+use super::simplify::Move;
+use super::state::State;
+use crate::kernel::{Callee, Claim, Evaluation, Fact, Kinds, Measure, Need, Step, Target, Wanted};
+use crate::term::Term;
+
+const MAX_PAIRS: usize = 2000;
+
+impl Engine<'_> {
+    /// Gets the claim moving while unfolding as little as it can.
+    pub fn keep_step(&mut self, state: &mut State) -> Move {
+        let call = match state.claim_need.clone() {
+            Some((_, Some(Need::Test(test)))) => {
+                return match self.open_unpaired(state)? {
+                    Some(premises) => Ok(Some(premises)),
+                    None => self.step(state, Step::Split(test)),
+                };
+            }
+            Some((_, Some(Need::Call(call)))) => call,
+            _ => return self.open_unpaired(state),
+        };
+        if self.body_of(&call).is_none() {
+            return self.open_unpaired(state);
+        }
+        if let Callee::Builtin { .. } = self.theory.callee(&call.children()[0], call.children().len() - 1) {
+            return self.advance_claim(state, Step::Name(Target::Claim));
+        }
+        let facts: Vec<_> = state
+            .live_facts()
+            .filter(|fact| are_counterparts(&fact.run.expression, &call))
+            .cloned()
+            .collect();
+        for fact in facts {
+            if let Some(premises) = self.pair(state, &fact, &call)? {
+                return Ok(Some(premises));
+            }
+        }
+        match self.open_unpaired(state)? {
+            None if !self.is_recursive(&call) => {
+                self.advance_claim(state, Step::Run { target: Target::Claim, calls: 1 })
+            }
+            premises => Ok(premises),
+        }
+    }
+
+    /// Enters the oldest call that the claim has not used and that is not recursive.
+    fn open_unpaired(&mut self, state: &mut State) -> Move {
+        let facts: Vec<_> = state.live_facts().filter(|fact| !state.note(fact.id).paired).cloned().collect();
+        let claimed = state.sequent.claim.run.expression.clone();
+        for Fact { id, run, .. } in facts {
+            let name = run.expression.children().first().and_then(Term::function_name);
+            let mut is_ahead = false;
+            claimed.walk(|part| {
+                is_ahead |= name.is_some() && part.function_name() == name;
+                !is_ahead && (part.signature().is_none() || !part.is_closed())
+            });
+            let is_stuck_here =
+                state.claim_call().is_some_and(|call| call.children()[0].function_name() == name);
+            if (!is_ahead || is_stuck_here)
+                && self.body_of(&run.expression).is_some()
+                && !self.is_recursive(&run.expression)
+            {
+                return self.open_fact(state, id);
+            }
+        }
+        Ok(None)
+    }
+
+    fn pair(&mut self, state: &mut State, fact: &Fact, call: &Term) -> Move {
+        let claim = state.sequent.claim.clone();
+        let Some((known, _)) = state.sequent.recall(&fact.run.expression, &claim.run.before, &self.theory)
+        else {
+            return Ok(None);
+        };
+        let wanted = if *call == claim.run.expression && claim.wanted == Wanted::Similar {
+            Wanted::Similar
+        } else {
+            Wanted::Same
+        };
+        let draft = self.pairing(state, &known, call, wanted);
+        let (draft_key, names) = draft.key();
+        let in_group =
+            self.library.hypotheses().into_iter().find(|&index| self.pairs.get(&draft_key) == Some(&index));
+        let lemma = match (in_group, self.pairs.get(&draft_key), self.attempts.get(&draft_key)) {
+            (Some(index), ..) => index,
+            (_, Some(&index), _) if self.library.is_proved(index) => index,
+            (.., Some(Attempted::False)) => return Ok(None),
+            _ if self.pairs.len() > MAX_PAIRS => return Ok(None),
+            _ if self.is_pairing() => {
+                let index = self.library.begin(draft.statement.clone(), Measure::Calls(0));
+                self.pairs.insert(draft_key, index);
+                index
+            }
+            _ => {
+                self.pairs.insert(draft_key, self.library.lemmas().len());
+                let Some(index) = self.prove_pairs(&draft)? else { return Ok(None) };
+                index
+            }
+        };
+        let instance = transfer(&draft.instance, &names, &key(&self.library.lemmas()[lemma].statement).1);
+        state.annotate(fact.id, |note| note.paired = true);
+        if !state.first_try((fact.id, call)) {
+            return Ok(None);
+        }
+        let mut premises = self.step(state, Step::Use { lemma, instance })?;
+        for premise in premises.iter_mut().flatten() {
+            let newest = premise
+                .sequent
+                .facts
+                .last()
+                .map(|fact| fact.id)
+                .filter(|id| state.sequent.fact(*id).is_none());
+            newest.into_iter().for_each(|id| premise.annotate(id, |note| note.paired = true));
+        }
+        Ok(premises)
+    }
+
+    fn is_pairing(&self) -> bool {
+        self.library.hypotheses().first().is_some_and(|index| self.pairs.values().any(|pair| pair == index))
+    }
+
+    fn prove_pairs(&mut self, head: &Draft) -> Search<Option<usize>> {
+        let derive = |engine: &mut Self, index: usize| {
+            engine.lockstep = true;
+            engine.derive_pair(index)
+        };
+        let give_up = |engine: &mut Self, index: usize| {
+            engine.attempts.insert(key(&engine.library.lemmas()[index].statement).0, Attempted::False);
+            true
+        };
+        self.prove_group(head.statement.clone(), Measure::Calls(0), derive, give_up)
+    }
+
+    fn derive_pair(&mut self, index: usize) -> Search<bool> {
+        let lemma = &self.library.lemmas()[index];
+        let Ok(start) = crate::kernel::Sequent::open(&lemma.statement, &lemma.measure, &self.theory) else {
+            return Ok(false);
+        };
+        let Some(state) = start.map(State::new) else { return Ok(true) };
+        let Some(id) = state.sequent.facts.first().map(|fact| fact.id) else { return Ok(false) };
+        let Some(entered) = self.step(&state, Step::Run { target: Target::Claim, calls: 1 })? else {
+            return Ok(false);
+        };
+        for mut state in entered {
+            let Some(premises) = self.open_fact(&mut state, id)? else { return Ok(false) };
+            if !self.solve_all(premises, Limits::with_lemmas(0))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// That the two calls do the same, with an unknown for each argument that they share.
+    fn pairing(&self, state: &State, known: &Evaluation, call: &Term, wanted: Wanted) -> Draft {
+        let claim = Claim::new(Evaluation { expression: call.clone(), ..known.clone() }, wanted);
+        let mut draft = Draft::with(&state.sequent, vec![known.clone()], claim);
+        draft.statement.constraints.clear();
+        draft.statement.scope.iter_mut().for_each(|(_, sort)| *sort = Kinds::ALL.into());
+        let (mut lower, mut upper) = (Vec::new(), Vec::new());
+        for (position, (a, b)) in known.expression.children().iter().zip(call.children()).enumerate() {
+            let shared = (a == b && position > 0).then(|| draft.fresh("X", Kinds::ALL, Some(a)));
+            lower.push(shared.clone().unwrap_or_else(|| a.clone()));
+            upper.push(shared.unwrap_or_else(|| b.clone()));
+        }
+        let run = Evaluation {
+            expression: known.expression.with_children(lower),
+            before: draft.fresh("World", Kinds::ALL, Some(&known.before)),
+            status: draft.fresh("Status", Kinds::STATUS, Some(&known.status)),
+            value: draft.fresh("R", Kinds::ALL, Some(&known.value)),
+            after: draft.fresh("World", Kinds::ALL, Some(&known.after)),
+        };
+        draft.statement.claim.run = Evaluation { expression: call.with_children(upper), ..run.clone() };
+        draft.statement.facts = vec![run];
+        draft.tidy();
+        // A closure may have captured a sum, which only means something of integers.
+        let mut integers = Vec::new();
+        draft.statement.terms().for_each(|term| {
+            term.walk(|part| {
+                integers.extend(
+                    part.children()
+                        .iter()
+                        .filter_map(Term::as_name)
+                        .filter(|_| matches!(part.head(), crate::term::Head::Sum(_))),
+                );
+                part.has_free_names()
+            })
+        });
+        draft
+            .statement
+            .scope
+            .iter_mut()
+            .filter(|(name, _)| integers.contains(name))
+            .for_each(|(_, sort)| *sort = Kinds::INT.into());
+        draft
+    }
+}
+
+/// Two calls of functions with one name, whose arguments differ at most in the bodies of closures.
+fn are_counterparts(known: &Term, call: &Term) -> bool {
+    let Some(((callee, arguments), (other, others))) = known.as_call().zip(call.as_call()) else {
+        return false;
+    };
+    let is_alike = |(a, b): (&Term, &Term)| a == b || (a.signature().is_some() && a.arity() == b.arity());
+    callee.function_name().is_some()
+        && callee.function_name() == other.function_name()
+        && arguments.len() == others.len()
+        && arguments.iter().zip(others).all(is_alike)
+}

@@ -1,0 +1,170 @@
+//! Testing statements on random values, so that no time goes into proving false ones.
+
+mod evaluate;
+mod models;
+mod narrowing;
+
+use rustc_hash::FxHashMap;
+
+pub use evaluate::{Evaluator, Observed};
+pub use models::Tested;
+
+use super::engine::{Engine, Search};
+use crate::kernel::{Kinds, Sort, Theory};
+use crate::machine::Exhausted;
+use crate::term::{Goal, Head, Symbol, Term};
+
+/// A parameter of a named function.
+pub type Position = (Symbol, usize);
+
+pub struct Sampler<'a> {
+    pub evaluator: Evaluator<'a>,
+    /// The functions that the goal's conditions use as types, the most demanding first.
+    pub types: Vec<Term>,
+    random: fastrand::Rng,
+    /// The arguments that each parameter had in runs of the goal.
+    pools: FxHashMap<Position, Vec<Term>>,
+    /// The values that the goal's names had in those runs.
+    inputs: FxHashMap<Symbol, Vec<Term>>,
+    /// All of those, and a few constants.
+    values: Vec<Term>,
+}
+
+impl<'a> Engine<'a> {
+    pub fn sampler(&mut self) -> Search<&mut Sampler<'a>> {
+        let sampler = match self.sampler.take() {
+            Some(sampler) => sampler,
+            None => Box::new(Sampler::new(self.goal, &self.theory)?),
+        };
+        Ok(self.sampler.insert(sampler))
+    }
+}
+
+pub fn position(callee: &Term, index: usize) -> Option<Position> {
+    let name =
+        if let Head::External(mfa) = callee.head() { Some(mfa.function) } else { callee.function_name() };
+    Some((name?, callee.arity()? * 256 + index))
+}
+
+impl<'a> Sampler<'a> {
+    const RUNS: usize = 48;
+
+    fn new(goal: &Goal, theory: &Theory<'a>) -> Result<Self, Exhausted> {
+        let mut sampler = Self {
+            evaluator: Evaluator::new(theory),
+            types: Vec::new(),
+            random: fastrand::Rng::with_seed(1),
+            pools: FxHashMap::default(),
+            inputs: FxHashMap::default(),
+            values: narrowing::constants(goal.observation.dialect),
+        };
+        sampler.evaluator.seen = Some(Vec::new());
+        let mut runs = 0;
+        for _ in 0..8 * Self::RUNS {
+            let Some(inputs) = narrowing::inputs(goal, theory, &mut sampler.random)? else { continue };
+            for (name, value) in inputs.iter() {
+                add(sampler.inputs.entry(name.text).or_default(), value);
+                add(&mut sampler.values, value);
+            }
+            for part in goal.parts().children() {
+                sampler.evaluator.evaluate(&part.substitute(&inputs), &Term::nil())?;
+            }
+            runs += 1;
+            if runs == Self::RUNS {
+                break;
+            }
+        }
+        for call in sampler.evaluator.seen.take().unwrap_or_default() {
+            let Some((callee, arguments)) = call.as_call() else { continue };
+            for (index, argument) in arguments.iter().enumerate() {
+                position(callee, index)
+                    .into_iter()
+                    .for_each(|at| add(sampler.pools.entry(at).or_default(), argument));
+                add(&mut sampler.values, argument);
+            }
+        }
+        let conditions = goal.conditions.iter().filter(|condition| condition.pattern.is_none());
+        let mut types = Vec::new();
+        for condition in conditions.filter(|_| !theory.is_erlang()) {
+            if let Some((callee, [_])) = condition.expression.as_call()
+                && callee.is_closed()
+                && !types.iter().any(|(_, known)| known == callee)
+            {
+                let mut members = 0;
+                for value in sampler.values.clone() {
+                    members += usize::from(sampler.has_type(&value, callee)?);
+                }
+                types.push((members, callee.clone()));
+            }
+        }
+        types.sort_by_key(|(members, _)| *members);
+        sampler.types = types.into_iter().map(|(_, callee)| callee).collect();
+        Ok(sampler)
+    }
+
+    pub fn has_type(&mut self, value: &Term, kind: &Term) -> Search<bool> {
+        Ok(matches!(
+            self.evaluator.evaluate(&Term::apply(kind.clone(), [value.clone()]), &Term::nil())?,
+            Observed::Ends(_)
+        ))
+    }
+
+    /// One bit for each of [`Self::types`] that all the values have.
+    pub fn types_of(&mut self, values: &[Term]) -> Search<u32> {
+        let mut bits = 0;
+        'types: for (bit, kind) in self.types.clone().iter().enumerate().take(32) {
+            for value in values {
+                if !self.has_type(value, kind)? {
+                    continue 'types;
+                }
+            }
+            bits |= 1 << bit;
+        }
+        Ok(bits)
+    }
+
+    /// The arguments that a parameter had in runs of the goal.
+    pub fn pool(&self, callee: &Term, index: usize) -> &[Term] {
+        position(callee, index).and_then(|at| self.pools.get(&at)).map_or(&[], Vec::as_slice)
+    }
+
+    /// A value of the sort, mostly one of `usual`. The others show whether a statement needs its types.
+    fn pick(&mut self, usual: &[Term], sort: Sort) -> Option<Term> {
+        if let Some(arity) = sort.arity.filter(|_| sort.kinds == Kinds::FUN) {
+            return Some(evaluate::arbitrary_function(self.random.u8(..), arity));
+        }
+        for _ in 0..8 {
+            let value = match self.random.u8(..10) {
+                0 if !usual.is_empty() => {
+                    let (value, other) = (self.random.choice(usual)?, self.random.choice(&self.values[..4])?);
+                    damage(value, other, &mut self.random)
+                }
+                2.. if !usual.is_empty() => self.random.choice(usual)?.clone(),
+                _ if sort.kinds == Kinds::INT => Term::int(self.random.i8(-2..6)),
+                _ => self.random.choice(&self.values)?.clone(),
+            };
+            if Kinds::of_head(value.head()).within(sort.kinds) {
+                return Some(value);
+            }
+        }
+        (sort.kinds == Kinds::INT).then(|| Term::int(self.random.i8(-2..6)))
+    }
+}
+
+/// The value with one part replaced by `other`.
+fn damage(value: &Term, other: &Term, random: &mut fastrand::Rng) -> Term {
+    if !matches!(value.head(), Head::Cons | Head::Tuple) || value.children().is_empty() || random.u8(..4) == 0
+    {
+        return other.clone();
+    }
+    let chosen = random.usize(..value.children().len());
+    value.map_children(
+        |position, child| if position == chosen { damage(child, other, random) } else { child.clone() },
+    )
+}
+
+fn add(pool: &mut Vec<Term>, value: &Term) {
+    if value.size() <= 36 && pool.len() < 400 && !pool.contains(value) {
+        pool.push(value.clone());
+    }
+}

@@ -1,0 +1,222 @@
+//! Enumerating small expressions, told apart by their values on a few models.
+
+use rustc_hash::FxHashSet;
+
+use super::super::engine::{Engine, Search};
+use super::super::sample::{Observed, Sampler};
+use super::functions_in;
+use crate::kernel::{Evaluation, Kinds};
+use crate::term::{Head, Substitution, Term};
+
+const MODELS: usize = 12;
+const MAX_SIZE: usize = 7;
+
+/// How many expressions are kept to build on, and how many are tried in all.
+const MAX_KEPT: usize = 700;
+const MAX_TRIED: usize = 25_000;
+
+const MAX_FOUND: usize = 2;
+
+#[derive(Clone)]
+struct Entry {
+    expression: Term,
+    values: Vec<Term>,
+    types: u32,
+    kinds: Kinds,
+}
+
+/// A way to build an expression from others.
+struct Operator {
+    /// An expression whose last children are to be replaced by the operands.
+    template: Term,
+    /// The types and kinds that each operand must have.
+    operands: Vec<(u32, Kinds)>,
+}
+
+struct Enumeration<'s, 'a> {
+    sampler: &'s mut Sampler<'a>,
+    models: Vec<Substitution>,
+    original: &'s Term,
+    target: Vec<Term>,
+    /// By size.
+    kept: Vec<Vec<Entry>>,
+    seen: FxHashSet<Vec<Term>>,
+    tried: usize,
+    found: Vec<Term>,
+}
+
+impl Engine<'_> {
+    /// Other expressions that have the value `result` in each of the models, the smallest first.
+    pub(super) fn equal_expressions(
+        &mut self,
+        original: &Term,
+        result: &Term,
+        mut models: Vec<Substitution>,
+    ) -> Search<Vec<Term>> {
+        // Middling values tell the most apart for the least work.
+        let size = |model: &Substitution| model.iter().map(|(_, value)| value.size()).max().unwrap_or(0);
+        models.sort_by_key(|model| size(model).abs_diff(11));
+        models.dedup();
+        let step = (models.len() / MODELS).max(1);
+        let models: Vec<_> = models.into_iter().step_by(step).take(MODELS).collect();
+        if models.len() < 4 {
+            return Ok(Vec::new());
+        }
+        let operators = self.operators(original, &models)?;
+        let target = models.iter().map(|model| result.substitute(model)).collect();
+        let leaves = original.free_names().into_iter().map(Term::name).chain([
+            Term::int(0),
+            Term::nil(),
+            Term::int(1),
+        ]);
+        let kept = vec![Vec::new(); MAX_SIZE + 1];
+        let mut all = Enumeration {
+            sampler: self.sampler()?,
+            models,
+            original,
+            target,
+            kept,
+            seen: FxHashSet::default(),
+            tried: 0,
+            found: Vec::new(),
+        };
+        for leaf in leaves {
+            let values: Vec<_> = all.models.iter().map(|model| leaf.substitute(model)).collect();
+            all.admit(leaf, values, 1)?;
+        }
+        for size in 2..=MAX_SIZE {
+            if !all.found.is_empty() {
+                break;
+            }
+            for operator in &operators {
+                all.build(operator, size, &mut Vec::new())?;
+            }
+        }
+        Ok(all.found)
+    }
+
+    fn operators(&mut self, original: &Term, models: &[Substitution]) -> Search<Vec<Operator>> {
+        let anything = (0, Kinds::ALL);
+        let nil = Term::nil;
+        let mut operators = Vec::new();
+        let sides = Term::list([original, &self.goal.left, &self.goal.right].map(Term::clone));
+        for function in functions_in(&sides) {
+            let arity = function.arity().unwrap_or(0);
+            let template = Term::apply(function.clone(), vec![nil(); arity]);
+            if !(1..=3).contains(&arity)
+                || !self.is_recursive(&template)
+                || self.sampler()?.types.contains(&function)
+            {
+                continue;
+            }
+            let sampler = self.sampler()?;
+            let mut operands = Vec::new();
+            for index in 0..arity {
+                let usual = sampler.pool(&function, index).to_vec();
+                let kinds = kinds_of(&usual);
+                let kinds = if kinds.meets(Kinds::CONS) { kinds | Kinds::NIL } else { kinds };
+                operands.push(if usual.is_empty() { anything } else { (sampler.types_of(&usual)?, kinds) });
+            }
+            operators.push(Operator { template, operands });
+        }
+        for name in original.free_names() {
+            if let Some(arity) = models[0].get(name).and_then(Term::arity) {
+                let template = Term::apply(Term::name(name), vec![nil(); arity]);
+                operators.push(Operator { template, operands: vec![(0, !Kinds::FUN); arity] });
+            }
+        }
+        let data = (0, !Kinds::FUN);
+        operators.push(Operator { template: Term::cons(nil(), nil()), operands: vec![data] });
+        operators.push(Operator { template: Term::cons(nil(), nil()), operands: vec![data, data] });
+        let mut adds = self.theory.is_erlang();
+        sides.walk(|part| {
+            adds |= *part.head() == Head::Add;
+            !adds
+        });
+        let sum = if self.theory.is_erlang() {
+            Term::call("erlang", "+", &[nil(), nil()])
+        } else {
+            Term::new(Head::Add, [nil(), nil()])
+        };
+        operators.extend(adds.then(|| Operator { template: sum, operands: vec![(0, Kinds::INT); 2] }));
+        Ok(operators)
+    }
+}
+
+fn kinds_of(values: &[Term]) -> Kinds {
+    values.iter().fold(Kinds::NONE, |kinds, value| kinds | Kinds::of_head(value.head()))
+}
+
+impl Operator {
+    fn fill<'t>(&self, operands: impl Iterator<Item = &'t Term>) -> Term {
+        let (head, children) = self.template.view();
+        let fixed = usize::from(*head == Head::Apply);
+        let rest = &children[fixed + self.operands.len()..];
+        self.template.with_children(
+            children[..fixed].iter().cloned().chain(operands.cloned()).chain(rest.iter().cloned()),
+        )
+    }
+}
+
+impl Enumeration<'_, '_> {
+    /// Tries the operator on all operands that extend `chosen`, as `(size, index)`, to a total of `size`.
+    fn build(&mut self, operator: &Operator, size: usize, chosen: &mut Vec<(usize, usize)>) -> Search<()> {
+        let left = size - 1 - chosen.iter().map(|(size, _)| size).sum::<usize>();
+        let Some(&(types, kinds)) = operator.operands.get(chosen.len()) else {
+            return if left == 0 { self.consider(operator, size, chosen) } else { Ok(()) };
+        };
+        let later = operator.operands.len() - chosen.len() - 1;
+        for part in (1..=left.saturating_sub(later)).filter(|part| later > 0 || *part == left) {
+            for index in 0..self.kept[part].len() {
+                let entry = &self.kept[part][index];
+                if entry.types & types == types
+                    && entry.kinds.within(kinds)
+                    && self.tried < MAX_TRIED
+                    && self.found.len() < MAX_FOUND
+                {
+                    chosen.push((part, index));
+                    self.build(operator, size, chosen)?;
+                    chosen.pop();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn consider(&mut self, operator: &Operator, size: usize, chosen: &[(usize, usize)]) -> Search<()> {
+        self.tried += 1;
+        let is_kept = size + 2 <= MAX_SIZE && self.seen.len() < MAX_KEPT;
+        let mut values = Vec::new();
+        for (number, model) in self.models.iter().enumerate() {
+            let call = operator
+                .fill(chosen.iter().map(|&(size, index)| &self.kept[size][index].values[number]))
+                .substitute(model);
+            let value = match call.is_value() {
+                true => call,
+                false => match self.sampler.evaluator.evaluate(&call, &Term::nil())? {
+                    Observed::Ends(run) if run.status == Evaluation::returns() => run.value,
+                    _ => return Ok(()),
+                },
+            };
+            if value != self.target[number]
+                && (!is_kept || value.size() > 2 * self.target[number].size() + 40)
+            {
+                return Ok(());
+            }
+            values.push(value);
+        }
+        let expression =
+            operator.fill(chosen.iter().map(|&(size, index)| &self.kept[size][index].expression));
+        self.admit(expression, values, size)
+    }
+
+    fn admit(&mut self, expression: Term, values: Vec<Term>, size: usize) -> Search<()> {
+        if values == self.target {
+            self.found.extend((expression != *self.original).then_some(expression));
+        } else if self.seen.insert(values.clone()) {
+            let types = self.sampler.types_of(&values)?;
+            self.kept[size].push(Entry { expression, types, kinds: kinds_of(&values), values });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,240 @@
+//! Proposing equations for the calls on which a proof is stuck: another way to write each of them.
+
+mod enumerate;
+
+use super::draft::Draft;
+use super::engine::{Engine, Limits, Search};
+use super::generalise::Origin;
+use super::library::Role;
+use super::sample::Tested;
+use super::state::State;
+use crate::kernel::{Claim, Evaluation, Kinds, Wanted};
+use crate::term::{Head, Linear, Substitution, Term};
+
+const MAX_PATTERNS: usize = 40;
+
+#[derive(Clone, Debug)]
+pub struct Conjecture {
+    draft: Draft,
+    /// The calls that must be present for it to apply.
+    triggers: Vec<Term>,
+}
+
+/// A call, perhaps of the result of another, with unknowns for the rest.
+struct Pattern {
+    draft: Draft,
+    /// The outer call as an expression of the unknowns.
+    expression: Term,
+    /// The outer call is the claim's, so it is to be concluded and not assumed.
+    is_claimed: bool,
+}
+
+/// The closed functions that occur in a term, or in those that do.
+pub fn functions_in(term: &Term) -> Vec<Term> {
+    let mut functions = Vec::new();
+    term.walk(|part| {
+        let is_function = part.is_closed() && part.arity().is_some();
+        let is_new = !(is_function && functions.contains(part));
+        functions
+            .extend((is_function && is_new && *part != Term::omega().children()[0]).then(|| part.clone()));
+        is_new
+    });
+    functions
+}
+
+impl Engine<'_> {
+    pub fn by_conjectures(&mut self, state: &State, limits: Limits) -> Search<bool> {
+        let Tested::Passed(models) = self.sampler()?.test(&Draft::of(state).statement)? else {
+            return Ok(false);
+        };
+        let origin = Origin { models };
+        let mut conjectures = Vec::new();
+        for pattern in self.patterns(state, &origin)? {
+            let mut key = pattern.draft.clone();
+            key.statement.claim.wanted = if pattern.is_claimed { Wanted::Ends } else { Wanted::Same };
+            let key = key.key().0;
+            if !self.conjectures.contains_key(&key) {
+                let found = self.conjectures_for(pattern)?;
+                self.conjectures.insert(key.clone(), found);
+            }
+            conjectures.extend(self.conjectures.get(&key).into_iter().flatten().cloned());
+        }
+        conjectures.sort_by_key(|conjecture| conjecture.draft.size());
+        for lemmas in [0, limits.lemmas - 1] {
+            for Conjecture { draft, triggers } in &conjectures {
+                let known = self.library.lemmas().len();
+                let Some((index, _)) = self.prove(draft, lemmas)?.filter(|(index, _)| *index >= known) else {
+                    continue;
+                };
+                let facts = draft.statement.facts.iter().enumerate();
+                self.library.set_role(
+                    index,
+                    Role::Rewrite(
+                        facts
+                            .filter(|(_, fact)| triggers.contains(&fact.expression))
+                            .map(|(position, _)| position)
+                            .collect(),
+                    ),
+                );
+                if self.attempt(|engine| engine.solve(state.clone(), Limits { lemmas: 0, ..limits }))? {
+                    return Ok(true);
+                }
+            }
+        }
+        let mut state = state.clone();
+        let Some(premises) = self.tentatively(|engine| {
+            let premises = engine.rewrite(&mut state, limits)?;
+            Ok(match premises {
+                Some(premises) => engine.solve_all(premises, limits)?.then_some(()),
+                None => None,
+            })
+        })?
+        else {
+            return Ok(false);
+        };
+        let () = premises;
+        Ok(true)
+    }
+
+    fn patterns(&mut self, state: &State, origin: &Origin) -> Search<Vec<Pattern>> {
+        let mut calls: Vec<(Term, Option<Term>)> =
+            state.claim_call().map(|call| (call.clone(), None)).into_iter().collect();
+        for fact in state.live_facts().rev() {
+            if !self.is_type(&fact.run)? && fact.run.status == Evaluation::returns() {
+                calls.push((fact.run.expression.clone(), Some(fact.run.value.clone())));
+            }
+        }
+        calls.retain(|(call, _)| self.is_recursive(call) && self.theory.is_pure(call));
+        let mut patterns: Vec<Pattern> = Vec::new();
+        let mut keys = Vec::new();
+        for (outer, result) in &calls {
+            let feeds = |(_, value): &&(Term, Option<Term>)| {
+                value
+                    .as_ref()
+                    .is_some_and(|value| value.as_name().is_some() && outer.children().contains(value))
+            };
+            for inner in [None].into_iter().chain(calls.iter().filter(feeds).map(Some)) {
+                for (keep, share) in [(false, false), (true, false), (false, true), (true, true)] {
+                    let pattern = self.pattern(state, outer, inner, keep, share, result.is_none(), origin)?;
+                    let key = (pattern.draft.key().0, pattern.is_claimed);
+                    if !keys.contains(&key) {
+                        keys.push(key);
+                        patterns.push(pattern);
+                    }
+                }
+            }
+        }
+        patterns.sort_by_key(|pattern| pattern.expression.size());
+        patterns.truncate(MAX_PATTERNS);
+        Ok(patterns)
+    }
+
+    /// `keep` keeps the outermost constructors of arguments; `share` gives equal values one unknown.
+    #[expect(clippy::too_many_arguments)]
+    fn pattern(
+        &mut self,
+        state: &State,
+        outer: &Term,
+        inner: Option<&(Term, Option<Term>)>,
+        keep: bool,
+        share: bool,
+        is_claimed: bool,
+        origin: &Origin,
+    ) -> Search<Pattern> {
+        let all = Term::list([outer].into_iter().chain(inner.map(|(call, _)| call)).cloned());
+        let mut draft = Draft::with(&state.sequent, Vec::new(), Claim::ends(all, Term::nil()));
+        draft.statement.constraints.clear();
+        let universe = self.universe();
+        let mut unknowns: Vec<(Term, Term)> = Vec::new();
+        let mut general = |draft: &mut Draft, call: &Term, nested: Option<(&Term, &Term)>| {
+            let mut unknown = |value: &Term| match unknowns.iter().find(|(known, _)| share && known == value)
+            {
+                Some((_, unknown)) => unknown.clone(),
+                None => {
+                    let unknown = draft.abstraction(value, universe);
+                    unknowns.push((value.clone(), unknown.clone()));
+                    unknown
+                }
+            };
+            call.map_children(|position, argument| match (nested, argument.head()) {
+                _ if position == 0 || (argument.signature().is_some() && keep) => argument.clone(),
+                (Some((result, expression)), _) if result == argument => expression.clone(),
+                (_, Head::Cons) if keep => argument
+                    .map_children(|_, part| if *part == Term::nil() { part.clone() } else { unknown(part) }),
+                _ if keep && argument.is_closed() => argument.clone(),
+                _ => unknown(argument),
+            })
+        };
+        let inner =
+            inner.and_then(|(call, result)| Some((result.as_ref()?, general(&mut draft, call, None))));
+        let expression = general(&mut draft, outer, inner.as_ref().map(|(result, call)| (*result, call)));
+        let value = self.flatten(&mut draft, &expression);
+        draft.statement.claim = Claim::new(Evaluation::plain(value.clone(), value), Wanted::Same);
+        for (_, unknown) in &unknowns {
+            self.add_types(&mut draft, unknown, origin)?;
+        }
+        draft.tidy();
+        draft.instance = Substitution::default();
+        Ok(Pattern { draft, expression, is_claimed })
+    }
+
+    /// Adds a fact for each call of an expression, and gives its value.
+    fn flatten(&self, draft: &mut Draft, expression: &Term) -> Term {
+        if expression.is_value() {
+            return expression.clone();
+        }
+        let flat = expression.map_children(|_, operand| self.flatten(draft, operand));
+        match flat.view() {
+            (Head::Apply, _) => {
+                let known = draft.statement.facts.iter().find(|fact| fact.expression == flat).cloned();
+                known
+                    .unwrap_or_else(|| {
+                        let fact = draft.ending(flat.clone(), self.universe());
+                        draft.statement.facts.push(fact.clone());
+                        fact
+                    })
+                    .value
+            }
+            (Head::Add, operands) => {
+                let added = draft.statement.scope.iter_mut().filter(|(name, _)| flat.mentions(*name));
+                added.for_each(|(_, sort)| *sort = Kinds::INT.into());
+                operands
+                    .iter()
+                    .filter_map(Linear::of)
+                    .fold(Linear::default(), |sum, operand| sum.plus(&operand))
+                    .to_term()
+            }
+            _ => flat,
+        }
+    }
+
+    fn conjectures_for(&mut self, pattern: Pattern) -> Search<Vec<Conjecture>> {
+        let Tested::Passed(models) = self.sampler()?.test(&pattern.draft.statement)? else {
+            return Ok(Vec::new());
+        };
+        let mut calls = Vec::new();
+        for fact in &pattern.draft.statement.facts {
+            if !self.is_type(fact)? {
+                calls.push(fact.clone());
+            }
+        }
+        let Some(outer) = calls.last().cloned() else { return Ok(Vec::new()) };
+        let mut conjectures = Vec::new();
+        for other in self.equal_expressions(&pattern.expression, &outer.value, models)? {
+            let mut draft = pattern.draft.clone();
+            let mut triggers: Vec<_> = calls.iter().map(|fact| fact.expression.clone()).collect();
+            let mut run = Evaluation { expression: other.clone(), ..outer.clone() };
+            if pattern.is_claimed {
+                draft.statement.facts.retain(|fact| *fact != outer);
+                triggers.pop();
+                run = Evaluation::plain(outer.expression.clone(), self.flatten(&mut draft, &other));
+            }
+            draft.statement.claim = Claim::new(run, Wanted::Same);
+            draft.tidy();
+            if !self.sampler()?.test_on(&draft.statement, 150, 500)?.is_false() {
+                conjectures.push(Conjecture { draft: self.minimise(draft, None)?, triggers });
+            }
+        }
+        Ok(conjectures)
+    }
+}

@@ -1,5 +1,6 @@
 //! Arguments and exit codes.
 
+mod diff;
 mod manuals;
 mod run;
 
@@ -50,6 +51,8 @@ enum Command {
     Run(run::Args),
     /// Re-check a transcript, with no search
     Replay(run::ReplayArgs),
+    /// Check that two versions of Erlang code behave the same
+    Diff(diff::Args),
     /// Print where the settings, history and journals are kept
     Paths,
     /// Print a completion script for a shell
@@ -63,6 +66,8 @@ pub enum Status {
     Success = 0,
     CheckFailed = 1,
     BadInput = 2,
+    /// `diff` found no difference, but left something unknown.
+    Unknown = 3,
     /// As a shell reports a process that Ctrl-C has ended.
     Interrupted = 130,
     /// As a shell reports a process that a closed pipe has ended.
@@ -85,6 +90,7 @@ pub fn main() -> ExitCode {
     let mut console = Console::new(match &arguments.command {
         Some(Command::Run(run)) => run.output.format(),
         Some(Command::Replay(replay)) => replay.output.format(),
+        Some(Command::Diff(diff)) => diff.format(),
         _ => Format::Answers,
     });
     let with_flags = |settings: Settings| Settings {
@@ -127,6 +133,7 @@ fn dispatch(arguments: &Arguments, settings: Settings, console: &mut Console) ->
         }
         Some(Command::Run(run)) => run::run(run, settings, console),
         Some(Command::Replay(replay)) => run::replay(replay, settings, console),
+        Some(Command::Diff(diff)) => diff::run(diff, settings, console),
         Some(Command::Paths) => manuals::paths(console),
         Some(Command::Completions { shell }) => Ok(manuals::completions(*shell, console)),
         Some(Command::Man { folder }) => manuals::man(folder.as_deref(), console),

@@ -1,6 +1,6 @@
 //! Bytes to text, for files as editors save them.
 
-use super::Diagnostic;
+use super::{Diagnostic, position};
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Bytes that are not UTF-8 are taken as
 /// Latin-1. Every line of the result ends in `\n`, whatever it ended in before.
@@ -10,8 +10,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, Diagnostic> {
         [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => utf16(bytes, u16::from_be_bytes)?,
         _ => utf8_or_latin1(bytes),
     };
-    if text.contains('\0') {
-        return Err(not_text("it contains a NUL character"));
+    if let Some(offset) = text.find('\0') {
+        return Err(not_text(&format!("line {} has a NUL character", position(&text, offset).0)));
     }
     if !text.contains(['\r', '\u{feff}']) {
         return Ok(text);

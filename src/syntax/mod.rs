@@ -15,13 +15,10 @@ mod sugar;
 
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Label, nearest, position, printable};
-pub use entries::{Entries, Entry, Takes, is_incomplete};
+pub use entries::{Entries, Takes, is_incomplete};
 pub use lexer::{Class, classify};
-pub use parser::{Definition, NESTING_LIMIT, Reader, Scope};
-pub use printer::{
-    PRINT_LIMIT, Printer, Span, Strings, Text, TooLarge, Unwritable, atom_text, erlang_source, erlang_value,
-    float_text,
-};
+pub use parser::{Reader, Scope};
+pub use printer::{Printer, Strings, Text, TooLarge, atom_text, erlang_source, erlang_value, float_text};
 pub use sugar::is_auto_imported;
 
 /// The definitions that every session starts with, each under a comment that describes it.

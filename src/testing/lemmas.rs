@@ -57,7 +57,8 @@ fn substitution_preserves_scoping_and_values() {
 #[test]
 fn a_substitution_closes_a_term_only_if_it_covers_its_scope() {
     for mut generator in cases() {
-        let (term, sigma) = (generator.open(&gamma(), 12), substitution(&mut generator, &gamma()[..2], &[]));
+        let term = generator.open(&gamma(), 12);
+        let sigma = gamma()[..2].iter().map(|&name| (name, generator.value(8))).collect();
         assert_eq!(term.substitute(&sigma).is_closed(), is_scoped(&term, &gamma()[..2]), "{}", show(&term));
     }
 }
@@ -133,7 +134,7 @@ fn a_run_is_the_same_under_any_stack() {
         let mut machine = Machine { focus: term.clone(), stack: stack.clone() };
         match evaluate(Machine::new(term)) {
             Run { ending: Ending::Value(focus), steps } => {
-                (0..steps).for_each(|_| drop(machine.step(&mut host()).unwrap()));
+                assert!((0..steps).all(|_| machine.step(&mut host()).is_ok()));
                 assert_eq!(machine, Machine { focus, stack });
                 terminating += 1;
             }

@@ -50,7 +50,7 @@ use crate::term::{Dialect, Symbol, deep};
 use input::{Parsed, Tokens, fail};
 use names::Locals;
 pub use names::Scope;
-pub use reader::{Definition, Reader};
+pub use reader::Reader;
 
 /// How deeply constructs can lie within each other. The elements of one list do not nest.
 pub const NESTING_LIMIT: usize = 20_000;

@@ -89,12 +89,7 @@ impl<'a> Reader<'a> {
         self.read(|_, input| separated_list1(mark(","), name).parse(input))
     }
 
-    /// An expression with exactly one hole.
-    pub fn context(&mut self) -> Result<Term, Diagnostic> {
-        self.read(|grammar, input| grammar.context(input))
-    }
-
-    /// `F1 :: F2 :: …`, top first, each with one hole. `id` is the empty stack.
+    /// `F1 :: F2 :: …`, top first, each a context with exactly one hole. `id` is the empty stack.
     pub fn frames(&mut self) -> Result<Vec<Term>, Diagnostic> {
         self.read(|grammar, input: Tokens| {
             let frame = |input| match Tokens::peek(input).text {

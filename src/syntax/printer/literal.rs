@@ -79,10 +79,15 @@ pub fn float_text(number: f64) -> String {
     // From here on not every integer is a float, and trailing zeros would claim too much.
     const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
     let with_point = |digits: String| if digits.contains('.') { digits } else { digits + ".0" };
-    let scientific = format!("{number:e}");
+    let shortest = format!("{number:e}");
+    // Of two shortest forms that are equally near, Erlang takes the even one, as a fixed precision does.
+    let decimals =
+        |text: &str| text.split_once('.').map_or(0, |(_, rest)| rest.find('e').unwrap_or(rest.len()));
+    let even = |fixed: String, shortest: String| if fixed.parse() == Ok(number) { fixed } else { shortest };
+    let scientific = even(format!("{number:.*e}", decimals(&shortest)), shortest);
     let (digits, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
     let scientific = format!("{}e{exponent}", with_point(digits.to_owned()));
-    let plain = with_point(number.to_string());
+    let plain = with_point(even(format!("{number:.*}", decimals(&number.to_string())), number.to_string()));
     if plain.len() <= scientific.len() && number.abs() < EXACT_INTEGERS { plain } else { scientific }
 }
 

@@ -11,8 +11,8 @@ mod source;
 mod text;
 
 pub use literal::{atom_text, float_text};
-pub use source::{Strings, Unwritable, erlang_source, erlang_value};
-pub use text::{Span, Text};
+pub use source::{Strings, erlang_source, erlang_value};
+pub use text::Text;
 
 use super::Class;
 use super::operator::Level;
@@ -21,7 +21,7 @@ use layout::{Layout, Written};
 use naming::Naming;
 
 /// The most bytes that one term can print as.
-pub const PRINT_LIMIT: usize = 32 << 20;
+const PRINT_LIMIT: usize = 32 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("this is too large to print: it passes the printed size limit of {} MiB", PRINT_LIMIT >> 20)]

@@ -94,7 +94,7 @@ fn definitions_goals_and_contexts() {
     ];
     let report = report(&scope, |reader| reader.definition(), &definitions)
         + &report(&scope, |reader| reader.goal(), &goals)
-        + &report(&scope, |reader| reader.context(), &["1", "@ + @"])
+        + &report(&scope, |reader| reader.frames(), &["1", "@ + @"])
         + &report(&scope, |reader| reader.names(), &["X, f"])
         + &report(&scope, |reader| reader.substitution(), &["X := 1 + 1", "X := 1, X := 2"]);
     insta::assert_snapshot!(report);

@@ -1,5 +1,6 @@
 use crate::machine::{Concrete, Ending, Frame, Machine, Meter, NoCode, run};
-use crate::syntax::{NESTING_LIMIT, Reader, Scope, Strings, erlang_value};
+use crate::syntax::parser::NESTING_LIMIT;
+use crate::syntax::{Reader, Scope, Strings, erlang_value};
 use crate::term::{Dialect, Head, Mfa, Name, Relation, Term};
 use crate::testing::{Definitions, erlang, expression, goal, show};
 

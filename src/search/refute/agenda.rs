@@ -3,26 +3,35 @@
 //! Each level has four times the fuel of the one before, and all levels get about the same work. So a slow
 //! run is seen through in the end, and an endless one starves nothing.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
 
 use super::choice::Tape;
+use super::draft::Weight;
 use super::explore::fuel;
 use crate::term::Term;
 
 const LEVELS: usize = 8;
 
-/// Endless runs can turn up faster than they are dealt with, so only the newest of a level are kept.
-const MAX_WAITING: usize = 6;
+/// Endless runs can turn up faster than they are dealt with, so only the most promising are kept.
+const MAX_WAITING: usize = 48;
 
 #[derive(Clone)]
-pub enum Job {
+pub struct Job {
+    pub task: Task,
+    /// Its play reached something new.
+    pub is_novel: bool,
+}
+
+#[derive(Clone)]
+pub enum Task {
     Replay(Tape),
     Check { draft: Term, is_ill_typed: bool },
 }
 
 #[derive(Default)]
 struct Level {
-    waiting: VecDeque<Job>,
+    /// The most promising is last: the novel ones, and of those the smallest.
+    waiting: Vec<((bool, Reverse<usize>), Job)>,
     spent: u64,
 }
 
@@ -34,8 +43,13 @@ pub struct Agenda {
 impl Agenda {
     pub fn add(&mut self, level: usize, job: Job) {
         if let Some(Level { waiting, .. }) = self.levels.get_mut(level) {
-            waiting.truncate(MAX_WAITING - 1);
-            waiting.push_front(job);
+            let size = match &job.task {
+                Task::Replay(tape) => tape.len(),
+                Task::Check { draft, .. } => Weight::of(draft).rough(),
+            };
+            let promise = (job.is_novel, Reverse(size));
+            waiting.insert(waiting.partition_point(|(other, _)| *other <= promise), (promise, job));
+            waiting.drain(..waiting.len().saturating_sub(MAX_WAITING));
         }
     }
 
@@ -48,7 +62,7 @@ impl Agenda {
         let spent: u64 = self.levels.iter().map(|level| level.spent).sum();
         let busy = self.levels.iter_mut().enumerate().filter(|(_, level)| !level.waiting.is_empty());
         let (number, level) = busy.min_by_key(|(number, level)| level.spent + fuel(*number))?;
-        (spent + fuel(number) <= allowance).then(|| level.waiting.pop_front().map(|job| (number, job)))?
+        (spent + fuel(number) <= allowance).then(|| level.waiting.pop().map(|(_, job)| (number, job)))?
     }
 
     pub fn record(&mut self, level: usize, work: u64) {

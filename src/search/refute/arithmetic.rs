@@ -267,6 +267,17 @@ impl<'a> Arithmetic<'a> {
         })
     }
 
+    /// Moves each variable as near to zero as it can go on its own.
+    pub fn relax(&mut self) {
+        for serial in 0..self.variables.len() {
+            self.variables[serial].wish = Integer::ZERO;
+            let name = Name { serial: serial as u32, text: *VARIABLE };
+            if let Some(value) = self.place(name, &self.ranges) {
+                self.variables[serial].value = value;
+            }
+        }
+    }
+
     /// Moves variables until every range holds.
     fn repair(&mut self) -> bool {
         let mut moved = Vec::new();

@@ -1,11 +1,16 @@
 //! Witnesses while they are being built and shrunk.
 //!
 //! A draft is a term whose binders still use names, so that any part can be moved or dropped with no
-//! renumbering. It has two binding forms, [`function`] and [`matching`], and tuples in both dialects.
+//! renumbering. Its binding forms are [`function`], [`matching`] and [`repetition`], and it has tuples in
+//! both dialects.
 //! [`compile`] makes a real term of it.
 
+use std::sync::Arc;
+
+use dashu_base::{Abs, BitTest, Signed};
+
 use super::unknowns::is_data;
-use crate::term::{Dialect, Head, Name, Substitution, Term, deep};
+use crate::term::{Dialect, Head, Hint, Integer, Name, Signature, Substitution, Term, deep};
 
 pub fn wildcard() -> Term {
     Term::leaf(Head::Wildcard)
@@ -18,6 +23,11 @@ pub fn hole() -> Term {
 /// `Fun[body, parameters…]`.
 pub fn function(parameters: &[Term], body: Term) -> Term {
     Term::new(Head::Fun(Default::default()), std::iter::once(body).chain(parameters.iter().cloned()))
+}
+
+/// `Rec[step, variable, start, count]`: the value of `start`, put through `step` so many times.
+pub fn repetition(count: usize, start: Term, variable: &Term, step: Term) -> Term {
+    Term::new(Head::Rec, [step, variable.clone(), start, Term::int(count)])
 }
 
 /// Evaluates `first` for its effect alone.
@@ -122,6 +132,13 @@ pub fn compile(draft: &Term, dialect: Dialect) -> Term {
         (Head::Fun(_), [body, parameters @ ..]) => {
             Term::lambda(&parameters.iter().filter_map(Term::as_name).collect::<Vec<_>>(), &part(body))
         }
+        (Head::Rec, [step, variable, start, count]) => {
+            let function = repeater(variable.as_name(), part(step));
+            Term::new(
+                Head::Rec,
+                [function, Term::apply(Term::leaf(Head::Bound(0)), [part(count), part(start)])],
+            )
+        }
         (Head::Select, [subject, ..]) => {
             let clauses: Vec<_> =
                 clauses(draft).iter().map(|(pattern, body)| (part(pattern), part(body))).collect();
@@ -138,6 +155,18 @@ pub fn compile(draft: &Term, dialect: Dialect) -> Term {
         }
         _ => draft.map_children(|_, child| part(child)),
     }
+}
+
+/// `fun repeat/2(N, V) -> case N of 0 then V else repeat(N - 1, step)`.
+fn repeater(variable: Option<Name>, step: Term) -> Term {
+    let names @ [own, count, value] =
+        [Name::new("repeat"), Name::new("N"), variable.unwrap_or_else(|| Name::new("V"))];
+    let again =
+        Term::apply(Term::name(own), [Term::new(Head::Add, [Term::name(count), Term::int(-1)]), step]);
+    let body = Term::case(Term::name(count), &Term::int(0), &Term::name(value), again);
+    let parameters = [count.text, value.text].into_iter().collect();
+    let signature = Signature { name: Hint(Some(own.text)), parameters, ..Signature::default() };
+    Term::new(Head::Fun(Arc::new(signature)), [body.bind(&names.map(Some))])
 }
 
 fn nested_cases(subject: Term, clauses: &[(Term, Term)]) -> Term {
@@ -172,4 +201,44 @@ pub fn has_improper_list(draft: &Term) -> bool {
         is_data(part)
     });
     found
+}
+
+/// How hard a draft is to read: its nodes, and then how odd its leaves are.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Weight {
+    pub nodes: usize,
+    oddness: Integer,
+}
+
+impl Weight {
+    pub fn of(draft: &Term) -> Self {
+        let (mut total, omega) = (Self::default(), Term::omega());
+        let mut pending = vec![draft];
+        while let Some(part) = pending.pop() {
+            total.nodes += 1;
+            total.oddness += match part.view() {
+                _ if *part == omega => {
+                    total.nodes += 1;
+                    continue;
+                }
+                (Head::Wildcard, _) => Integer::ZERO,
+                (Head::Int(number), _) => 1 + 4 * number.abs() + u8::from(number.is_negative()),
+                (Head::Float(number), _) => {
+                    let digits = format!("{:?}", number.0).len();
+                    Integer::from(1000 * digits) + Integer::from(number.0.abs().min(1e15) as u64 * 4)
+                }
+                (Head::Atom(text), _) => Integer::from(text.bytes().map(usize::from).sum::<usize>()),
+                (Head::Bits(bits), _) => Integer::from(100 * bits.bytes.len() + 100),
+                (Head::Cons, [_, tail]) if tail.as_int().is_some() => Integer::from(4),
+                _ => Integer::from(2),
+            };
+            pending.extend(part.children());
+        }
+        total
+    }
+
+    /// As one number, for ranking drafts among other things.
+    pub fn rough(&self) -> usize {
+        self.nodes + self.oddness.bit_len()
+    }
 }

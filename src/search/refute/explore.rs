@@ -37,6 +37,7 @@ pub struct Report {
     pub level: usize,
     /// An earlier play made just the same decisions.
     pub is_repeat: bool,
+    pub is_novel: bool,
 }
 
 pub struct Explorer {
@@ -117,7 +118,7 @@ impl Explorer {
     fn temper(&mut self, is_fresh: bool) -> Temper {
         let rng = &mut self.rng;
         // A size is as rare as it is dear, and none is out of proportion to the work so far.
-        let limit = 8 + (self.spent[0] / 64).min(1 << 14) as usize;
+        let limit = 2 + (self.spent[0] / 64).min(2 * self.plays).min(1 << 14) as usize;
         let constant = self.samples.constant(rng).and_then(|number| usize::try_from(number).ok());
         let size = match constant {
             Some(size @ 4..) if is_fresh && rng.u8(..4) == 0 && size < limit && below(size, rng) < 48 => size,
@@ -145,8 +146,7 @@ impl Explorer {
         let mut play = Play::new(&self.game, chooser, &mut self.samples, setting);
         let finding = play.play(&self.game, fuel(level))?;
         charge(setting.meter, 3 * play.chooser.tape.len());
-        let draft =
-            if matches!(finding, Finding::Nothing | Finding::FirstIsSlow) { None } else { play.draft() };
+        let draft = play.draft(finding);
         let Play { chooser: Chooser { tape, is_novel, .. }, is_ill_typed, steps, .. } = play;
         self.plays += 1;
         let is_repeat = !self.note_path(&tape, level);
@@ -157,7 +157,7 @@ impl Explorer {
             }
             self.corpus.push(Seed { tape: tape.clone(), level, spent: setting.meter.spent() - start });
         }
-        Ok(Report { finding, draft, is_ill_typed, steps, tape, level, is_repeat })
+        Ok(Report { finding, draft, is_ill_typed, steps, tape, level, is_repeat, is_novel })
     }
 
     /// Whether the path is new. The calculus solves for its integers, so their seeds make no new path.

@@ -1,10 +1,13 @@
 //! Running the draft of a witness on the real machine, and having the kernel confirm what that shows.
 
-use super::{Setting, charge, draft};
+use std::collections::VecDeque;
+
+use super::draft::{self, Weight, wildcard};
+use super::{Setting, charge};
 use crate::kernel::{self, Fate, Refutation, Rejection, Witness};
 use crate::machine::{Ending, Exhausted};
 use crate::search::diverges;
-use crate::term::{Dialect, Goal, Name, Side, Term};
+use crate::term::{Dialect, Goal, Head, Name, Side, Term};
 
 /// The work for a proof of divergence, beyond what the fuel adds.
 const PROOF_WORK: u64 = 20_000;
@@ -12,6 +15,8 @@ const PROOF_WORK: u64 = 20_000;
 /// A draft that the kernel has accepted.
 pub struct Found {
     pub draft: Term,
+    /// Of the draft, and of the test that the witness puts around its context.
+    pub weight: Weight,
     pub refutation: Refutation,
     pub blemishes: Blemishes,
 }
@@ -86,9 +91,21 @@ impl Judge<'_> {
             return Ok(if is_open { Judgement::Undecided(None) } else { Judgement::Fails });
         };
         witness.terminates = side;
+        let mut tested = draft.clone();
         match fate(side).zip(fate(side.other())) {
             Some((ends, other)) if ends.differs(other, goal.observation) => {}
-            Some(_) => return Ok(Judgement::Fails),
+            Some((ends, other)) => {
+                let (Dialect::Calculus, Some(Ending::Value(a)), Some(Ending::Value(b))) =
+                    (dialect, ending(ends), ending(other))
+                else {
+                    return Ok(Judgement::Fails);
+                };
+                let Some(clauses) = self.test_between(a, b)? else { return Ok(Judgement::Fails) };
+                let (at, context) = (self.scope.len(), draft.children()[self.scope.len()].clone());
+                let context = draft::matching(context, clauses);
+                witness.context = draft::compile(&context, dialect);
+                tested = draft::with_child(draft, at, context);
+            }
             None => {
                 let program = witness.program(goal, side.other());
                 match meter.within(PROOF_WORK + fuel, || diverges(&program, dialect, &self.setting)) {
@@ -102,14 +119,49 @@ impl Judge<'_> {
             Dialect::Calculus => Blemishes::default(),
             Dialect::Erlang => blemishes(&refutation, is_ill_typed || draft::has_improper_list(draft)),
         };
-        Ok(Judgement::Refutes(Box::new(Found { draft: draft.clone(), refutation, blemishes })))
+        Ok(Judgement::Refutes(Box::new(Found {
+            draft: draft.clone(),
+            weight: Weight::of(&tested),
+            refutation,
+            blemishes,
+        })))
+    }
+
+    /// The clauses of a smallest `case` that ends on the first value and not on the second.
+    fn test_between(&self, first: &Term, second: &Term) -> Result<Option<Vec<(Term, Term)>>, Exhausted> {
+        // For each pair of parts: the pair that it is within, and whether as the head.
+        let mut origins: Vec<Option<(usize, bool)>> = Vec::new();
+        let mut pending = VecDeque::from([(first, second, None)]);
+        while let Some((a, b, origin)) = pending.pop_front() {
+            self.setting.meter.spend(1)?;
+            if a == b || (a.arity().is_some() && b.arity().is_some()) {
+                continue;
+            }
+            if let ((Head::Cons, [a, rest]), (Head::Cons, [b, other_rest])) = (a.view(), b.view()) {
+                origins.push(origin);
+                let own = origins.len() - 1;
+                pending.extend([(a, b, Some((own, true))), (rest, other_rest, Some((own, false)))]);
+                continue;
+            }
+            // No pattern matches a function, so that is told by what it is not.
+            let root = if a.arity().is_some() { b } else { a }.map_children(|_, _| wildcard());
+            let path = std::iter::successors(origin, |(within, _)| origins[*within]);
+            let pattern = path.fold(root, |inner, (_, is_head)| {
+                if is_head { Term::cons(inner, wildcard()) } else { Term::cons(wildcard(), inner) }
+            });
+            return Ok(Some(match a.arity() {
+                Some(_) => vec![(pattern, Term::omega()), (wildcard(), Term::int(0))],
+                None => vec![(pattern, Term::int(0))],
+            }));
+        }
+        Ok(None)
     }
 
     fn witness(&self, draft: &Term) -> Option<Witness> {
         charge(self.setting.meter, 20 + 2 * draft.size() as usize);
         let parts: Vec<_> =
             draft.children().iter().map(|part| draft::compile(part, self.goal.observation.dialect)).collect();
-        let (context, values) = parts.split_first()?;
+        let (context, values) = parts.split_last()?;
         (parts.iter().all(Term::is_closed) && values.iter().all(Term::is_value)).then(|| Witness {
             terminates: Side::Left,
             substitution: self.scope.iter().copied().zip(values.iter().cloned()).collect(),

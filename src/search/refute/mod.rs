@@ -10,6 +10,7 @@ mod builtins;
 mod choice;
 mod draft;
 mod explore;
+mod fold;
 mod judge;
 mod opponent;
 mod play;
@@ -24,7 +25,7 @@ use super::Setting;
 use crate::kernel::{Refutation, Witness};
 use crate::machine::{Exhausted, Meter};
 use crate::term::{Goal, Name, Term};
-use agenda::{Agenda, Job};
+use agenda::{Agenda, Job, Task};
 use explore::{Explorer, Report, fuel};
 use judge::{Blemishes, Found, Judge, Judgement};
 use play::Finding;
@@ -131,9 +132,9 @@ impl<'a> Search<'a> {
     }
 
     fn resume(&mut self, job: &Job, level: usize, setting: &Setting) -> Result<Option<Found>, Exhausted> {
-        let (draft, is_ill_typed) = match job {
-            Job::Check { draft, is_ill_typed } => (draft, *is_ill_typed),
-            Job::Replay(tape) => {
+        let (draft, is_ill_typed) = match &job.task {
+            Task::Check { draft, is_ill_typed } => (draft, *is_ill_typed),
+            Task::Replay(tape) => {
                 self.report = Some(self.explorer.replay(tape, level, setting)?);
                 return Ok(None);
             }
@@ -156,14 +157,14 @@ impl<'a> Search<'a> {
     fn follow_up(&mut self, setting: &Setting) -> Result<Option<Found>, Exhausted> {
         let judgement = self.report.as_ref().map(|report| self.check(report, setting)).transpose()?;
         let Some((report, judgement)) = self.report.take().zip(judgement) else { return Ok(None) };
-        let Report { finding, draft, is_ill_typed, tape, level, is_repeat, .. } = report;
+        let Report { finding, draft, is_ill_typed, tape, level, is_repeat, is_novel, .. } = report;
         if matches!(finding, Finding::FirstIsSlow | Finding::SecondIsSlow) && !is_repeat {
-            self.agenda.add(level + 1, Job::Replay(tape));
+            self.agenda.add(level + 1, Job { task: Task::Replay(tape), is_novel });
         }
         match (judgement, draft) {
             (Judgement::Refutes(found), _) => return Ok(Some(*found)),
             (Judgement::Undecided(_), Some(draft)) if self.explorer.is_new_draft(&draft, level) => {
-                self.agenda.add(level + 1, Job::Check { draft, is_ill_typed });
+                self.agenda.add(level + 1, Job { task: Task::Check { draft, is_ill_typed }, is_novel });
             }
             _ => {}
         }

@@ -183,10 +183,14 @@ impl<'a> Play<'a> {
     }
 
     /// The draft of a witness, with plain values for all that was never looked at.
-    pub fn draft(&mut self) -> Option<Term> {
-        self.unknowns
-            .close_all()
-            .then(|| realise::realise(&self.unknowns, &self.opponent, self.scope_size, self.dialect))
+    pub fn draft(&mut self, finding: Finding) -> Option<Term> {
+        match finding {
+            Finding::Nothing | Finding::FirstIsSlow => return None,
+            // The constraints of a run that was cut short do not say which integers keep it going.
+            Finding::SecondIsSlow | Finding::SecondIsEndless => {}
+            Finding::Difference | Finding::OtherError => self.unknowns.arithmetic_mut().relax(),
+        }
+        self.unknowns.close_all().then(|| realise::realise(&self.unknowns, &self.opponent, self.scope_size))
     }
 
     fn can_differ(&mut self, a: &Term, b: &Term) -> bool {
@@ -236,6 +240,10 @@ impl<'a> Play<'a> {
         charge(self.meter, 4);
         let mark = self.unknowns.mark();
         if !self.unknowns.unify(&open) {
+            // An unknown that comes twice cannot be two things, so fewer repeats are nearer to a match.
+            let repeats =
+                (0..open.len().min(16)).filter(|&at| open[..at].iter().any(|pair| pair.0 == open[at].0));
+            self.chooser.approach(site.and(30), repeats.count() as u64);
             return Ok(false);
         }
         if self.chooser.choose(site, &[1, 1])? == 0 {
@@ -255,9 +263,25 @@ impl<'a> Play<'a> {
         [wanted, !wanted].into_iter().find(is_met).ok_or(Halt::Abandoned)
     }
 
-    pub(super) fn note_distance(&mut self, site: Site, a: &Term, b: &Term) {
-        if let Some((a, b)) = a.as_int().zip(b.as_int()) {
-            self.chooser.approach(site, u64::try_from((a - b).unsigned_abs()).unwrap_or(u64::MAX));
+    /// Notes how far the integers of a pattern, or of a small value, are from those that they face.
+    pub(super) fn note_distance(&mut self, site: Site, pattern: &Term, value: &Term) {
+        if let Some(distance) = (pattern.size() < 32).then(|| self.distance(pattern, value)).flatten() {
+            self.chooser.approach(site, distance);
+        }
+    }
+
+    fn distance(&self, pattern: &Term, value: &Term) -> Option<u64> {
+        match pattern.view() {
+            (Head::Int(wanted), _) => {
+                let gap = wanted - self.unknowns.root(value).as_int()?;
+                Some(u64::try_from(gap.unsigned_abs()).unwrap_or(u64::MAX))
+            }
+            (head @ (Head::Cons | Head::Tuple | Head::Values), parts) => {
+                let root = Some(self.unknowns.root(value)).filter(|root| root.head() == head)?;
+                let distances = parts.iter().zip(root.children()).filter_map(|(a, b)| self.distance(a, b));
+                distances.reduce(u64::saturating_add)
+            }
+            _ => None,
         }
     }
 
@@ -361,9 +385,11 @@ impl Host for Play<'_> {
             (self.test(site, value, pattern)? && self.bind(site, pattern, value, &mut bound)?)
                 .then_some(bound)
         } else {
-            self.note_distance(site, pattern, value);
             machine::matches(pattern, value).map_err(|_| Halt::Abandoned)?
         };
+        if found.is_none() {
+            self.note_distance(site, pattern, value);
+        }
         self.chooser.pass(site, usize::from(found.is_some()));
         Ok(found)
     }

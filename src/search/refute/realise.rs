@@ -3,20 +3,19 @@
 use super::draft::{self, wildcard};
 use super::opponent::{Opponent, Reply, Role, Value, announcement};
 use super::unknowns::{self, Unknowns, is_data};
-use crate::term::{Dialect, Head, Name, Term, deep};
+use crate::term::{Head, Name, Term, deep};
 
-/// A tuple of the context and then a value for each name of the goal. No unknown may be open.
-pub fn realise(unknowns: &Unknowns, opponent: &Opponent, scope_size: usize, dialect: Dialect) -> Term {
-    let mut writer = Writer { unknowns, opponent, dialect, serial: 0 };
+/// A tuple of a value for each name of the goal, and then the context. No unknown may be open.
+pub fn realise(unknowns: &Unknowns, opponent: &Opponent, scope_size: usize) -> Term {
+    let mut writer = Writer { unknowns, opponent, serial: 0 };
     let context = writer.table(0, vec![draft::hole()], &[]);
     let values: Vec<_> = (0..scope_size).map(|index| writer.data(&unknowns::nth(index))).collect();
-    Term::tuple(std::iter::once(context).chain(values))
+    Term::tuple(values.into_iter().chain([context]))
 }
 
 struct Writer<'a> {
     unknowns: &'a Unknowns<'a>,
     opponent: &'a Opponent,
-    dialect: Dialect,
     serial: u32,
 }
 
@@ -60,11 +59,8 @@ impl Writer<'_> {
         let table = &self.opponent.tables[number];
         let goes_on =
             matches!(table.entries.as_slice(), [entry] if matches!(entry.reply, Reply::Call { .. }));
-        // In Erlang a value is seen as it is. In the calculus, one that both sides give needs no test.
-        if table.role == Role::Observer
-            && !goes_on
-            && (self.dialect == Dialect::Erlang || table.entries.len() < 2)
-        {
+        // Where the sides part, the context just gives the value. The judge adds a test if one is needed.
+        if table.role == Role::Observer && !goes_on {
             return subjects.swap_remove(0);
         }
         let mut clauses = Vec::new();

@@ -1,9 +1,10 @@
 //! Making a witness small: one part after another is replaced by something plainer, if it still refutes.
 
-use dashu_base::{Abs, BitTest, Signed};
+use dashu_base::{Abs, BitTest};
 use rustc_hash::FxHashSet;
 
-use super::draft::{self, hole, wildcard};
+use super::draft::{self, Weight, hole, wildcard};
+use super::fold::folded;
 use super::judge::{self, Found, Judge, Judgement};
 use super::samples::{self, float};
 use super::unknowns::is_data;
@@ -14,50 +15,16 @@ use crate::term::{Dialect, Head, Integer, Side, Term, deep};
 /// Goes on until nothing helps or the judge's meter runs out. It never adds a blemish.
 pub fn shrink(found: Found, judge: &Judge) -> Found {
     let dialect = judge.goal.observation.dialect;
-    let mut shrinker =
-        Shrinker { weight: weight(&found.draft), best: found, judge, dialect, tried: FxHashSet::default() };
+    let mut shrinker = Shrinker { best: found, judge, dialect, tried: FxHashSet::default() };
     while let Ok(true) = shrinker.pass() {}
     shrinker.best
 }
 
 struct Shrinker<'a> {
     best: Found,
-    weight: Weight,
     judge: &'a Judge<'a>,
     dialect: Dialect,
     tried: FxHashSet<Term>,
-}
-
-/// Ordered by the number of nodes, and then by how odd the leaves are.
-#[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Weight {
-    nodes: u64,
-    oddness: Integer,
-}
-
-fn weight(draft: &Term) -> Weight {
-    let mut total = Weight::default();
-    let mut pending = vec![draft];
-    while let Some(part) = pending.pop() {
-        total.nodes += 1;
-        total.oddness += match part.head() {
-            _ if *part == Term::omega() => {
-                total.nodes += 1;
-                continue;
-            }
-            Head::Wildcard => Integer::ZERO,
-            Head::Int(number) => 1 + 4 * number.abs() + u8::from(number.is_negative()),
-            Head::Float(number) => {
-                let text = format!("{:?}", number.0);
-                Integer::from(1000 * text.len()) + Integer::from(number.0.abs().min(1e15) as u64 * 4)
-            }
-            Head::Atom(text) => Integer::from(text.bytes().map(usize::from).sum::<usize>()),
-            Head::Bits(bits) => Integer::from(100 * bits.bytes.len() + 100),
-            _ => Integer::from(2),
-        };
-        pending.extend(part.children());
-    }
-    total
 }
 
 /// What a part of a draft is used as.
@@ -89,7 +56,8 @@ impl Shrinker<'_> {
                     .zip(&path)
                     .rfold(new, |new, (parent, at)| draft::with_child(parent, *at, new))
             };
-            if !self.try_each(self.replacements(&part, place).into_iter().map(rebuild))? {
+            let is_context = path == [self.judge.scope.len()];
+            if !self.try_each(self.replacements(&part, place, is_context).into_iter().map(rebuild))? {
                 path.push(0);
             }
         }
@@ -102,7 +70,8 @@ impl Shrinker<'_> {
         for &position in path {
             place = match (part.head(), position) {
                 _ if place == Place::Fixed || *part == Term::omega() => Place::Fixed,
-                (_, 0) if ancestors.is_empty() => Place::Code,
+                _ if ancestors.is_empty() && position == self.judge.scope.len() => Place::Code,
+                (Head::Rec, 1) => Place::Fixed,
                 (Head::Fun(_), 0) => Place::Code,
                 (Head::Fun(_), _) => Place::Fixed,
                 (Head::Map | Head::MapPattern, _) if position.is_multiple_of(2) => Place::Fixed,
@@ -118,19 +87,23 @@ impl Shrinker<'_> {
     /// Takes the first of these drafts that is smaller and still refutes.
     fn try_each(&mut self, drafts: impl Iterator<Item = Term>) -> Result<bool, Exhausted> {
         for draft in drafts {
-            self.judge.setting.meter.spend(4 + self.weight.nodes)?;
-            let weight = weight(&draft);
-            if weight >= self.weight || holes(&draft) != 1 || !self.tried.insert(draft.clone()) {
+            let nodes = self.best.weight.nodes as u64;
+            self.judge.setting.meter.spend(4 + nodes / 2)?;
+            if Weight::of(&draft) >= Weight::of(&self.best.draft)
+                || holes(&draft) != 1
+                || !self.tried.insert(draft.clone())
+            {
                 continue;
             }
             let steps = [Side::Left, Side::Right].map(|side| judge::steps(self.best.refutation.fate(side)));
-            let fuel = 500 + 20 * self.weight.nodes + 4 * (steps[0] + steps[1]);
+            let fuel = 500 + 20 * nodes + 4 * (steps[0] + steps[1]);
             let is_ill_typed =
                 self.best.blemishes.is_ill_typed && !draft::has_improper_list(&self.best.draft);
             if let Judgement::Refutes(found) = self.judge.judge(&draft, is_ill_typed, fuel)?
                 && found.blemishes <= self.best.blemishes
+                && found.weight < self.best.weight
             {
-                (self.best, self.weight) = (*found, weight);
+                self.best = *found;
                 return Ok(true);
             }
         }
@@ -158,7 +131,7 @@ impl Shrinker<'_> {
         Ok(())
     }
 
-    fn replacements(&self, part: &Term, place: Place) -> Vec<Term> {
+    fn replacements(&self, part: &Term, place: Place, is_context: bool) -> Vec<Term> {
         match (place, part.head()) {
             (Place::Fixed, _) | (_, Head::Clause(_) | Head::External(_) | Head::Hole) => Vec::new(),
             (Place::Pattern, _) => std::iter::once(wildcard()).chain(plainer_literals(part)).collect(),
@@ -175,6 +148,7 @@ impl Shrinker<'_> {
             }
             _ => {
                 let mut all = vec![hole(), Term::int(0), Term::nil()];
+                all.extend(is_context.then(|| folded(part, self.dialect)).flatten());
                 all.extend(plainer_code(part, self.dialect));
                 all.extend(plainer_data(part));
                 all.extend(plainer_literals(part));
@@ -238,14 +212,20 @@ fn plainer_data(data: &Term) -> Vec<Term> {
         })),
         _ => {}
     }
-    if is_data(data) && data.size() > 8 {
-        plainer.push(data.rewrite(|part, _| match part.head() {
-            Head::Int(_) => Some(Term::int(0)),
-            Head::Cons | Head::Tuple => None,
-            _ => Some(part.clone()),
-        }));
+    if data.size() > 8 {
+        plainer.push(zeroed(data));
     }
     plainer
+}
+
+/// With zero for every integer outside patterns, maps and functions.
+fn zeroed(draft: &Term) -> Term {
+    draft.map_children(|position, part| match (draft.head(), part.head()) {
+        (Head::Map | Head::Fun(_) | Head::Rec, _) => part.clone(),
+        (Head::Clause(_), _) if position == 0 => part.clone(),
+        (_, Head::Int(_)) => Term::int(0),
+        _ => deep(|| zeroed(part)),
+    })
 }
 
 fn plainer_code(code: &Term, dialect: Dialect) -> Vec<Term> {
@@ -287,6 +267,15 @@ fn plain_functions(function: &Term, dialect: Dialect) -> Vec<Term> {
         bodies.extend(
             parameters.iter().map(|parameter| Term::new(Head::Add, [parameter.clone(), Term::int(1)])),
         );
+    }
+    // A long table often only counts how deep it has gone.
+    let rows = draft::clauses(&function.children()[0]).len();
+    for (callee, count) in parameters.iter().flat_map(|a| parameters.iter().map(move |b| (a, b))) {
+        if rows > 2 && callee != count {
+            let deeper = Term::apply(callee.clone(), [Term::new(Head::Add, [count.clone(), Term::int(1)])]);
+            let clauses = vec![(Term::int(rows), Term::int(0)), (wildcard(), deeper)];
+            bodies.push(draft::matching(count.clone(), clauses));
+        }
     }
     bodies.into_iter().map(|body| draft::function(parameters, body)).collect()
 }

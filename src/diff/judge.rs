@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::{Pair, Question, specs};
 use crate::erlang::{Module, Modules};
 use crate::kernel::{self, Fate, Refutation};
-use crate::machine::{Ending, Interrupt, Meter};
+use crate::machine::{Ending, Exhausted, Interrupt, Meter};
 use crate::search::{self, DEFAULT_WORK, Setting, Unknown, Verdict};
 use crate::syntax::erlang_source;
 use crate::term::{Condition, Dialect, Errors, Goal, Head, Mfa, Name, Observation, Relation, Side, Term};
@@ -76,15 +76,24 @@ pub fn judge(pair: &Pair, code: &Modules, question: Question, interrupt: &Interr
         },
     };
     // An unchanged function takes no search, so no time limit is too short for it.
-    let deadline =
-        question.timeout.filter(|_| !unchanged).and_then(|timeout| Instant::now().checked_add(timeout));
-    let inquiry = Inquiry { goal: &goal, spec: &spec, code, deadline, interrupt };
-    let mut verdict = inquiry.settle(&goal, question.work);
+    let timeout = question.timeout.filter(|_| !unchanged);
+    let (inquiry, mut verdict) = loop {
+        let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let inquiry = Inquiry { goal: &goal, spec: &spec, code, deadline, interrupt };
+        let fetches = code.library().fetches();
+        let verdict = inquiry.settle(&goal, question.work);
+        // Time that went on waiting for a library module is given again.
+        let is_late =
+            matches!(&verdict, Verdict::Unknown(unknown) if unknown.stopped == Some(Exhausted::Time));
+        if !is_late || code.library().fetches() == fetches {
+            break (inquiry, verdict);
+        }
+    };
     let source = |witness: &kernel::Witness| {
         let call =
             Term::call(&pair.mfa.module, &pair.mfa.function, &arguments).substitute(&witness.substitution);
         let program = witness.context.plug(&call);
-        (!calls_any(&program, [old, new])).then(|| erlang_source(&program).ok())?
+        (!names_any(&program, [old, new])).then(|| erlang_source(&program).ok())?
     };
     let finding = match &mut verdict {
         Verdict::Proved(_) => Finding::Proved { unchanged },
@@ -107,12 +116,11 @@ pub fn judge(pair: &Pair, code: &Modules, question: Question, interrupt: &Interr
 }
 
 /// Whether the program names a version by its alias, which means nothing to `erl`.
-fn calls_any(program: &Term, modules: [&Module; 2]) -> bool {
-    let is_alias =
-        |mfa: &Mfa| modules.iter().any(|module| module.loaded_as == mfa.module && module.name != mfa.module);
+fn names_any(program: &Term, modules: [&Module; 2]) -> bool {
+    let is_alias = |name| modules.iter().any(|module| module.loaded_as == name && module.name != name);
     let mut found = false;
     program.walk(|part| {
-        found |= matches!(part.head(), Head::External(mfa) if is_alias(mfa));
+        found |= matches!(part.head(), Head::External(Mfa { module: name, .. }) | Head::Atom(name) if is_alias(*name));
         !found
     });
     found

@@ -85,6 +85,10 @@ pub fn module_files(path: &Path) -> Result<Vec<PathBuf>, Error> {
             }
         }
     }
+    if files.is_empty() {
+        let message = "this folder holds no .erl or .core file".to_owned();
+        return Err(Error::Invalid { origin: path.display().to_string(), message });
+    }
     files.sort();
     Ok(files)
 }
@@ -92,12 +96,7 @@ pub fn module_files(path: &Path) -> Result<Vec<PathBuf>, Error> {
 impl Toolchain {
     /// The Core of a `.erl` file, a `.core` file or a folder of them.
     pub fn sources(&self, path: &Path, options: &CompileOptions) -> Result<Vec<Source>, Error> {
-        let files = module_files(path)?;
-        if files.is_empty() {
-            let message = "this folder holds no .erl or .core file".to_owned();
-            return Err(Error::Invalid { origin: path.display().to_string(), message });
-        }
-        self.compile(Path::new(""), &files, options)
+        self.compile(Path::new(""), &module_files(path)?, options)
     }
 
     /// The Core of each file, in order. It runs `erlc` once if any is a `.erl` file, which runs that

@@ -2,15 +2,18 @@
 //!
 //! A type becomes a test that ends in `true` or `false` on every value. Where a type cannot be expressed,
 //! its test accepts more values than the type has, never fewer: an assumption can only get weaker.
-//!
-//! Types are Erlang's abstract forms, such as `{type, Line, list, [Element]}`.
+
+mod forms;
+mod logic;
+#[cfg(test)]
+mod tests;
 
 use rustc_hash::FxHashMap;
 
+use self::forms::{attribute, built_in, constant, items, plain, variable_name};
+use self::logic::{all, any, guard, is, range, wildcard, yes};
 use crate::erlang::{self, Module};
-use crate::machine::Process;
-use crate::machine::builtin::{Builtin, Purity};
-use crate::term::{Condition, Head, Integer, Mfa, Name, Term, deep};
+use crate::term::{Condition, Head, Mfa, Name, Term, deep};
 
 /// How many types one spec may unfold. A type can grow at every turn, as `t(X) :: [t({X, X})]` does.
 const MAX_UNFOLDINGS: usize = 2_000;
@@ -268,97 +271,4 @@ impl Tester<'_> {
         }
         all(tests)
     }
-}
-
-fn attribute<'a>(module: &'a Module, keys: &[&str]) -> impl Iterator<Item = &'a Term> {
-    module
-        .attributes
-        .iter()
-        .filter(|(key, value)| keys.contains(&key.as_str()) && value.is_closed())
-        .flat_map(|(_, value)| items(value))
-}
-
-fn items(mut list: &Term) -> Vec<&Term> {
-    let mut items = Vec::new();
-    while let (Head::Cons, [head, tail]) = list.view() {
-        items.push(head);
-        list = tail;
-    }
-    items
-}
-
-/// The parts of `{type, _, name, Parts}`.
-fn built_in<'a>(form: &'a Term, name: &str) -> Option<Vec<&'a Term>> {
-    match form.children() {
-        [tag, _, found, parts] if tag.as_atom() == Some("type") && found.as_atom() == Some(name) => {
-            Some(items(parts))
-        }
-        _ => None,
-    }
-}
-
-fn plain(name: &str) -> Term {
-    Term::tuple([Term::atom("type"), Term::int(0), Term::atom(name), Term::nil()])
-}
-
-fn variable_name(form: &Term) -> Option<&'static str> {
-    match form.view() {
-        (Head::Tuple, [tag, _, name]) if tag.as_atom() == Some("var") => name.as_atom(),
-        _ => None,
-    }
-}
-
-/// The value of an integer expression, such as `-1` or `1 bsl 8`.
-fn constant(form: &Term) -> Option<Integer> {
-    let [tag, _, first, operands @ ..] = form.children() else { return None };
-    match tag.as_atom()? {
-        "integer" | "char" => first.as_int().cloned(),
-        "op" => {
-            let operands: Vec<Term> =
-                operands.iter().map(|each| deep(|| constant(each)).map(Term::int)).collect::<Option<_>>()?;
-            let operator = Builtin::find(Mfa::new("erlang", first.as_atom()?, operands.len()))?;
-            (operator.purity() == Purity::Pure).then_some(())?;
-            operator.call(&operands, &mut Process::default()).ok()?.as_int().cloned()
-        }
-        _ => None,
-    }
-}
-
-fn yes() -> Term {
-    Term::boolean(true)
-}
-
-fn wildcard() -> Term {
-    Term::leaf(Head::Wildcard)
-}
-
-fn guard(test: &str, value: &Term) -> Term {
-    Term::call("erlang", test, std::slice::from_ref(value))
-}
-
-/// `case value of pattern then further else false`.
-fn is(value: &Term, pattern: &Term, further: Term) -> Term {
-    Term::case(value.clone(), pattern, &further, Term::boolean(false))
-}
-
-fn range(value: &Term, low: Option<Integer>, high: Option<Integer>) -> Term {
-    let limit = |operator, limit: Option<Integer>| {
-        Some(Term::call("erlang", operator, &[value.clone(), Term::int(limit?)]))
-    };
-    all([Some(guard("is_integer", value)), limit(">=", low), limit("=<", high)]
-        .into_iter()
-        .flatten()
-        .collect())
-}
-
-fn all(tests: Vec<Term>) -> Term {
-    let real = tests.into_iter().filter(|test| *test != yes());
-    real.rev().reduce(|rest, test| is(&test, &yes(), rest)).unwrap_or_else(yes)
-}
-
-fn any(tests: Vec<Term>) -> Term {
-    if tests.contains(&yes()) {
-        return yes();
-    }
-    tests.into_iter().rev().reduce(|rest, test| Term::case(test, &yes(), &yes(), rest)).unwrap_or_else(yes)
 }

@@ -9,7 +9,7 @@ use crate::session::{
     Apart, Comparison, Counterexample, Descent, Judgement, Naive, Notion, Outcome, Parting, ProofView,
     Ruling, Sort, Statement, Verdict,
 };
-use crate::term::{Dialect, Effects, Errors, Goal, Head, Relation, Side, Substitution, Term};
+use crate::term::{Dialect, Effects, Errors, Goal, Head, Name, Relation, Side, Substitution, Term};
 
 /// The width of the words in the margin of a counterexample.
 const LABELS: usize = 5;
@@ -30,20 +30,21 @@ impl Writer<'_> {
         if let Some(name) = &judgement.kept_as {
             head = head.plain(", and kept as ").add(Style::Strong, name);
         }
-        if let Some(weakening) = weakening(goal) {
-            head = head.faint(format!(" ({weakening})"));
-        }
         match verdict {
             Verdict::Proved(_) => self.push(head),
             Verdict::Refuted(found, converse) => {
-                self.flow(self.line(), head.plain(format!(": {}", headline(judgement, found))));
+                self.flow(head.plain(": "), self.line().plain(headline(judgement, found)));
                 self.refutation(notion, found);
                 converse.iter().for_each(|theorem| self.one_way(goal, theorem, "The other direction holds:"));
             }
             Verdict::Unknown(unknown) => self.unknown(head, goal, unknown),
         }
+        if let Some(weakening) = weakening(goal) {
+            self.remark(&format!("Here {weakening}."));
+        }
         if let Some(theorem) = coincidence(notion).filter(|_| verdict.ruling() != Ruling::Unknown) {
-            self.remark(&format!("By the paper's theorem \"{theorem}\"."));
+            let kind = if theorem.ends_with("theorem") { "" } else { "theorem " };
+            self.remark(&format!("By the paper's {kind}\"{theorem}\"."));
         }
         if let Notion::Contextual { functions_only: true, .. } = notion {
             self.remark("A context can bind a name f/k only to a function of k parameters; `:ciu` allows it any value.");
@@ -78,21 +79,38 @@ impl Writer<'_> {
                 );
             }
             Notion::Behavioural(Some(parting)) => self.parting(&found.substitution, parting),
-            _ => self.counterexample(found),
+            // A second count of steps beside the index would only confuse.
+            _ => self.counterexample(found, matches!(notion, Notion::Ciu)),
         }
     }
 
-    fn counterexample(&mut self, found: &Counterexample) {
-        self.placement(&found.substitution, &found.context);
+    fn counterexample(&mut self, found: &Counterexample, with_steps: bool) {
+        self.substitution(&found.substitution);
+        if let Some((left, right)) = &found.alone {
+            let room = self.look.width;
+            let both =
+                self.line().plain("left gives ").then(&self.brief(left, room)).plain(", and right gives ");
+            self.flow(self.label("alone", LABELS), both.then(&self.brief(right, room)));
+        }
+        self.placement(&Substitution::default(), &found.context);
         for side in [Side::Left, Side::Right] {
-            self.fate(self.label(side_name(side), LABELS), found.run(side), true);
+            self.fate(self.label(side_name(side), LABELS), found.run(side), with_steps);
         }
     }
 
     fn substitution(&mut self, substitution: &Substitution) {
         for (position, (name, value)) in substitution.iter().enumerate() {
-            let margin = self.label(if position == 0 { "with" } else { "" }, LABELS);
-            self.term_after(margin.then(&self.name(name)).plain(" := "), value);
+            let mut margin =
+                self.label(if position == 0 { "with" } else { "" }, LABELS).then(&self.name(name));
+            let mut value = value.clone();
+            // The user wrote a metavariable as an expression, so it is shown as one.
+            if let Some((parameters, body)) = opened(&value).filter(|_| name.is_metavariable()) {
+                if !parameters.is_empty() {
+                    margin = margin.plain("[").then(&self.names(&parameters)).plain("]");
+                }
+                value = body;
+            }
+            self.term_after(margin.plain(" := "), &value);
         }
     }
 
@@ -147,7 +165,7 @@ impl Writer<'_> {
             (_, Some(stopped)) => format!("{stopped} with no proof and no counterexample"),
             _ => "no proof and no counterexample was found".to_owned(),
         };
-        self.flow(self.line(), head.plain(format!(": {why}")));
+        self.flow(head.plain(": "), self.line().plain(why));
         for (position, tried) in unknown.tried.iter().enumerate() {
             self.flow(self.label(if position == 0 { "tried" } else { "" }, LABELS), self.line().plain(tried));
         }
@@ -191,7 +209,7 @@ impl Writer<'_> {
                 self.line().faint(detail),
             );
             if let (Notion::Ciu, Some(found)) = (&judgement.notion, judgement.verdict.counterexample()) {
-                self.counterexample(found);
+                self.counterexample(found, true);
             }
         }
         let is_shown_above =
@@ -281,6 +299,16 @@ impl Writer<'_> {
         }
         self.outline(&proof.goals, 0);
     }
+}
+
+/// A function's parameters and its body, if the parameters' names are fit to show.
+fn opened(function: &Term) -> Option<(Vec<Name>, Term)> {
+    let parameters: Vec<Name> =
+        function.signature()?.parameters.names().map(|name| Name::new(&name)).collect();
+    let body = function.enter(&parameters.iter().map(|&name| Term::name(name)).collect::<Vec<_>>())?;
+    let is_clear =
+        |name: &Name| name.text != "_" && parameters.iter().filter(|other| *other == name).count() == 1;
+    body.free_names().iter().all(is_clear).then_some((parameters, body))
 }
 
 /// What a refutation comes to, under the relation that was asked.

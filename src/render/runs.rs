@@ -256,23 +256,22 @@ impl Writer<'_> {
         outcome.into_iter().for_each(|outcome| self.ending(outcome, at.step));
     }
 
-    /// The stack in the paper's notation, top frame first. The top gets most of the room.
+    /// The stack in the paper's notation, top frame first. Frames that do not fit are only counted.
     fn stack(&self, at: &Configuration, columns: usize) -> Line {
-        let mut line = self.line();
-        for (position, frame) in at.frames.iter().enumerate() {
-            let below = at.depth - position - 1;
-            let rest = self.line().faint(if below > 0 { format!(" :: …{below}") } else { String::new() });
-            let room = columns.saturating_sub(line.width() + rest.width() + if position > 0 { 4 } else { 0 });
-            if position > 0 && self.brief(frame, 12).width() > room {
-                return line.faint(format!(" :: …{}", below + 1));
+        let counted_from = |shown: usize| match at.depth - shown {
+            0 => self.line(),
+            more => self.line().faint(format!(" :: …{more}")),
+        };
+        let Some((top, below)) = at.frames.split_first() else { return self.line().faint("id") };
+        let mut line = self.brief(top, columns.saturating_sub(counted_from(1).width()).max(columns / 2));
+        for (shown, frame) in (1..).zip(below) {
+            let longer = line.clone().faint(" :: ").then(&self.brief(frame, 2 * columns));
+            if longer.width() + counted_from(shown + 1).width() > columns {
+                return line.then(&counted_from(shown));
             }
-            line = line.faint(if position > 0 { " :: " } else { "" }).then(&self.brief(frame, room));
+            line = longer;
         }
-        match at.depth - at.frames.len() {
-            _ if at.depth == 0 => line.faint("id"),
-            0 => line,
-            more => line.faint(format!(" :: …{more}")),
-        }
+        line.then(&counted_from(at.frames.len()))
     }
 
     pub fn trace(&mut self, trace: &Trace) {

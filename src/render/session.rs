@@ -16,7 +16,7 @@ impl Writer<'_> {
         self.line().add(Style::Code(class), name.to_string())
     }
 
-    fn names(&self, names: &[Name]) -> Line {
+    pub fn names(&self, names: &[Name]) -> Line {
         let separated = |line: Line, (position, name): (usize, &Name)| {
             line.plain(if position > 0 { ", " } else { "" }).then(&self.name(*name))
         };

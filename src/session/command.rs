@@ -254,7 +254,7 @@ const PROVING: &[Manual] = &[
         details: "Until `:qed` or `:abort`, an entry that starts with the name of a tactic works on the first goal. \
                   `:help tactics` lists them, and `:undo` takes one back. `:prove NAME` alone takes over the last \
                   goal that was asked.",
-        example: ":prove swap: X + Y === Y + X\nauto\n:qed",
+        example: ":prove plus_zero: X + 0 <= X\nauto\n:qed",
     },
     Manual {
         command: Command::Goals,
@@ -271,7 +271,7 @@ const PROVING: &[Manual] = &[
         summary: "have the kernel check the proof, and keep the theorem",
         details: "Later goals may use the theorem. It stays about the definitions that it was proved for, even if \
                   they are shadowed. A script that leaves a proof unfinished exits with status 1.",
-        example: ":prove swap: X + Y === Y + X\nauto\n:qed",
+        example: ":prove plus_zero: X + 0 <= X\nauto\n:qed",
     },
     Manual {
         command: Command::Abort,

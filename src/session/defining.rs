@@ -98,7 +98,9 @@ impl Session {
         let found: Vec<_> =
             all.filter(|(binding, _)| is_wanted(&binding.name.text)).map(|(b, p)| (b.clone(), p)).collect();
         if found.is_empty() {
-            let near = syntax::nearest(wanted, names.names().iter().map(String::as_str));
+            let known = names.names();
+            let bare = known.iter().filter_map(|name| name.split('/').next());
+            let near = syntax::nearest(wanted, known.iter().map(String::as_str).chain(bare));
             let hint = near
                 .map_or("`:defs` lists the definitions".to_owned(), |near| format!("did you mean `{near}`?"));
             return Err(Diagnostic::new(format!("{wanted} is not defined"))

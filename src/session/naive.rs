@@ -77,6 +77,7 @@ pub(super) fn contextual(goal: &Goal) -> Naive {
         context: program(&Term::leaf(Head::Hole)),
         left: result(&goal.left),
         right: result(&goal.right),
+        alone: None,
     }))
 }
 
@@ -99,6 +100,7 @@ fn judge_runs(goal: &Goal, substitution: Substitution, [left, right]: [Evaluatio
                     context,
                     left,
                     right,
+                    alone: None,
                 }));
             }
             _ => naive = Naive::Unknown("a side was still running at the limit"),

@@ -27,7 +27,8 @@ impl Binding {
 pub struct Bindings {
     all: Vec<Binding>,
     by_name: FxHashMap<Symbol, SmallVec<[usize; 1]>>,
-    by_address: FxHashMap<usize, usize>,
+    /// Functions only, since nothing else prints by name.
+    by_address: FxHashMap<usize, SmallVec<[usize; 1]>>,
 }
 
 impl Bindings {
@@ -37,16 +38,16 @@ impl Bindings {
 
     pub fn push(&mut self, binding: Binding) {
         self.by_name.entry(binding.name.text).or_default().push(self.all.len());
-        self.by_address.entry(binding.value.address()).or_insert(self.all.len());
+        if binding.value.arity().is_some() {
+            self.by_address.entry(binding.value.address()).or_default().push(self.all.len());
+        }
         self.all.push(binding);
     }
 
     pub fn truncate(&mut self, length: usize) {
         for binding in self.all.drain(length.min(self.all.len())..) {
             self.by_name.get_mut(&binding.name.text).and_then(SmallVec::pop);
-            if self.by_address.get(&binding.value.address()).is_some_and(|&position| position >= length) {
-                self.by_address.remove(&binding.value.address());
-            }
+            self.by_address.get_mut(&binding.value.address()).and_then(SmallVec::pop);
         }
     }
 
@@ -142,8 +143,8 @@ impl<'a> Names<'a> {
             |name: &str| find(name).filter(|found| found.value == *function).map(|found| found.name.text);
         let written = function.function_name().zip(function.arity());
         written.and_then(|(name, arity)| means_it(&format!("{name}/{arity}"))).or_else(|| {
-            let position = *self.bindings.by_address.get(&function.address())?;
-            means_it(&self.bindings.all.get(position)?.name.text)
+            let mut positions = self.bindings.by_address.get(&function.address())?.iter().rev();
+            positions.find_map(|&position| means_it(&self.bindings.all.get(position)?.name.text))
         })
     }
 }

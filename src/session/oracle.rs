@@ -3,6 +3,8 @@
 
 use std::time::Instant;
 
+use super::naive::run_briefly;
+use super::parting::data_differs;
 use super::stepper::Stepper;
 use super::summary::{Stop, Summary};
 use super::transcript::{Evidence, Module, Record};
@@ -11,7 +13,7 @@ use crate::kernel::{self, Fate, Refutation, Rejection, Theorem};
 use crate::machine::{Exhausted, Meter, Obstacle};
 use crate::search::stored::{StoredProof, StoredWitness};
 use crate::search::{self, Outline, Setting, explain};
-use crate::term::{Goal, Side, Term};
+use crate::term::{Dialect, Goal, Head, Side, Term};
 
 /// A replay allows every evaluation this many steps, so only longer ones have theirs recorded.
 const REPLAY_FUEL: u64 = 2_000_000;
@@ -99,6 +101,7 @@ impl Session {
             return self.check_evidence(goal);
         }
         let (verdict, spent) = self.search(|setting| (search::settle(goal, setting), setting.meter.spent()));
+        let verdict = about(goal, verdict);
         if spent > search::DEFAULT_WORK && Ruling::from(&verdict) != Ruling::Unknown {
             self.turn.note_steps(spent);
         }
@@ -158,8 +161,8 @@ impl Session {
         if !term.is_closed() {
             return None;
         }
+        let goal = Goal::divergence(term.clone(), self.dialect());
         let theorem = if self.turn.is_replay() {
-            let goal = Goal::divergence(term.clone(), self.dialect());
             self.turn.evidence.iter().find_map(|evidence| match evidence {
                 Evidence::Divergence(proof) => self.check_proof(proof, &goal).ok(),
                 _ => None,
@@ -171,10 +174,31 @@ impl Session {
                 self.dialect(),
                 &Setting { code: &*self.code(), theorems: &[], meter: &meter },
             )?;
+            let theorem = Some(theorem).filter(|theorem| *theorem.goal() == goal)?;
             self.turn.evidence.push(Evidence::Divergence(store(&theorem)));
             theorem
         };
         Some(explain::divergence(&theorem))
+    }
+}
+
+/// Search is not trusted, so what it brings back counts only if it is about the goal that was asked.
+fn about(goal: &Goal, verdict: search::Verdict) -> search::Verdict {
+    match verdict {
+        search::Verdict::Proved(ref theorem) if theorem.goal() == goal => verdict,
+        search::Verdict::Refuted { refutation, converse } if refutation.goal() == goal => {
+            let other_way = goal.one_way(refutation.witness().terminates.other());
+            let converse = converse.filter(|theorem| *theorem.goal() == other_way);
+            search::Verdict::Refuted { refutation, converse }
+        }
+        search::Verdict::Unknown(mut unknown) => {
+            let is_half = |theorem: &Theorem| {
+                goal.lower_sides().iter().any(|side| *theorem.goal() == goal.one_way(*side))
+            };
+            unknown.one_way = unknown.one_way.take().filter(is_half);
+            search::Verdict::Unknown(unknown)
+        }
+        _ => search::Verdict::Unknown(Box::default()),
     }
 }
 
@@ -222,7 +246,17 @@ fn counterexample(refutation: &Refutation) -> Box<Counterexample> {
         }
     };
     let witness = refutation.witness();
+    let goal = refutation.goal();
+    let steps = evaluation(witness.terminates).steps;
+    let value =
+        |side: &Term| match run_briefly(side.substitute(&witness.substitution), 4 * steps + 1000).outcome {
+            Outcome::Value(value) => Some(value),
+            _ => None,
+        };
+    let has_context = goal.observation.dialect == Dialect::Calculus && *witness.context.head() != Head::Hole;
+    let alone = has_context.then(|| value(&goal.left).zip(value(&goal.right))).flatten();
     Box::new(Counterexample {
+        alone: alone.filter(|(left, right)| data_differs(left, right)),
         terminates: witness.terminates,
         substitution: witness.substitution.clone(),
         context: witness.context.clone(),

@@ -177,6 +177,9 @@ impl Session {
             let theorem = self
                 .search(|setting| attempt.finish(setting))
                 .map_err(|why| self.refusal("the kernel rejects the proof", &why))?;
+            if *theorem.goal() != goal {
+                return Err(Failure::check("the kernel has accepted a proof of some other goal"));
+            }
             self.keep_proof(&theorem);
             theorem
         };

@@ -145,6 +145,8 @@ impl Session {
                 Ok(()) => {}
             }
         }
+        // One of the entries may have named another `erlc`.
+        self.connect_library();
         Ok(lost)
     }
 }

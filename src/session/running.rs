@@ -24,7 +24,11 @@ impl Session {
     }
 
     pub(super) fn evaluate(&mut self, term: &Term) -> Result<Evaluation, Failure> {
-        self.evaluate_unrecorded(term).inspect(|evaluation| self.turn.note_steps(evaluation.steps))
+        let evaluation = self.evaluate_unrecorded(term)?;
+        if !matches!(evaluation.outcome, Outcome::Diverges(_)) {
+            self.turn.note_steps(evaluation.steps);
+        }
+        Ok(evaluation)
     }
 
     fn evaluate_unrecorded(&mut self, term: &Term) -> Result<Evaluation, Failure> {

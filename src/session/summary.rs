@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Answer, Failure, Names, Outcome, Ruling};
+use super::{Answer, Failure, Names, Outcome, Ruling, Trace};
 use crate::machine::{Effect, Obstacle};
 use crate::syntax::{self, Printer, Reader, Strings, TooLarge};
 use crate::term::{Dialect, Goal, Head, Term};
@@ -72,9 +72,11 @@ impl Summary {
         let printer = Printer { names: Some(&name_of), ..Printer::new(names.dialect) };
         let run = |end: &super::Evaluation| Self::of_run(&end.outcome, end.steps, &end.effects, printer);
         let summary = match answer {
-            Answer::Evaluated(end) | Answer::Calls { end, .. } => run(end),
-            Answer::Traced(trace) | Answer::Termination(trace) => run(&trace.end),
-            // The stepper must be able to stand on a value that is too large to print.
+            Answer::Evaluated(end) => run(end),
+            // These show only part of each term, so they can end on a value that is too large to print.
+            Answer::Calls { end, .. }
+            | Answer::Traced(Trace { end, .. })
+            | Answer::Termination(Trace { end, .. }) => run(end).or(Ok(Self::Done)),
             Answer::Stepped { at, outcome } => Ok(outcome
                 .as_ref()
                 .and_then(|outcome| Self::of_run(outcome, at.step, &[], printer).ok())

@@ -54,6 +54,8 @@ pub struct Counterexample {
     pub context: Term,
     pub left: Evaluation,
     pub right: Evaluation,
+    /// What the left and right sides give with no context, if that is what the context tells apart.
+    pub alone: Option<(Term, Term)>,
 }
 
 impl Counterexample {

@@ -6,6 +6,9 @@ use crate::render::{self, Look, json};
 use crate::session::settings::Color;
 use crate::session::{Event, Failure, Settings};
 
+/// How many bytes of an answer are written between two looks for Ctrl-C.
+const PIECE: usize = 1 << 14;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Answers,
@@ -68,7 +71,17 @@ impl Console {
         if self.format == Format::Echo && event.depth == 0 {
             self.write(&render::echo(event.entry, event.mode, event.session, look));
         }
-        self.write(&render::answer_text(event.answer, event.session, look));
+        let text = render::answer_text(event.answer, event.session, look);
+        // A terminal takes long over a huge answer, so Ctrl-C can cut that short.
+        let mut rest = text.as_str();
+        while !rest.is_empty() {
+            let (piece, after) = rest.split_at(rest.floor_char_boundary(PIECE));
+            self.write(piece);
+            rest = after;
+            if !rest.is_empty() && event.session.interrupt().is_raised() {
+                return self.write(if look.color { "\x1b[0m\n" } else { "\n" });
+            }
+        }
     }
 
     pub fn fail(&mut self, failure: &Failure, settings: &Settings) {

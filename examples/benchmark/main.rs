@@ -4,8 +4,8 @@
 
 use std::error::Error;
 use std::io::{ErrorKind, Write};
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::path::Path;
+use std::process::{Command, ExitCode, Stdio};
 use std::time::{Duration, Instant};
 
 use ciu::{Session, Verdict};
@@ -19,22 +19,19 @@ const PROGRAM_RUNS: usize = 10;
 const START_UP_RUNS: usize = 100;
 const SCRIPT_RUNS: usize = 3;
 
-fn main() -> Result<()> {
+fn main() -> Result<ExitCode> {
+    // Cargo builds an example without the package's binary, so given `run …` this program is that binary.
+    if std::env::args_os().nth(1).is_some_and(|command| command == "run") {
+        return Ok(ciu::main());
+    }
     if cfg!(debug_assertions) {
         return Err("times mean nothing without optimisation: add --release".into());
     }
-    let binary = build()?;
+    let binary = std::env::current_exe()?;
     evaluation(&binary)?;
     start_up(&binary)?;
-    goals()
-}
-
-/// Cargo builds an example without the package's binary.
-fn build() -> Result<PathBuf> {
-    let arguments = ["build", "--release", "--bin", "ciu", "--message-format=json-render-diagnostics"];
-    let messages = output(Command::new(env!("CARGO")).args(arguments).current_dir(ROOT))?;
-    let executable = |line| Some(serde_json::from_str::<Value>(line).ok()?["executable"].as_str()?.into());
-    messages.lines().find_map(executable).ok_or_else(|| "cargo built no binary".into())
+    goals()?;
+    Ok(ExitCode::SUCCESS)
 }
 
 fn output(command: &mut Command) -> Result<String> {

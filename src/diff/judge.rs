@@ -5,13 +5,17 @@ use std::time::Instant;
 use super::{Pair, Question, specs};
 use crate::erlang::{Module, Modules};
 use crate::kernel::{self, Fate, Refutation};
-use crate::machine::{Ending, Exhausted, Interrupt, Meter};
+use crate::machine::builtin::Builtin;
+use crate::machine::{Code, Ending, Exhausted, Interrupt, Lookup, Meter};
 use crate::search::{self, DEFAULT_WORK, Setting, Unknown, Verdict};
 use crate::syntax::erlang_source;
 use crate::term::{Condition, Dialect, Errors, Goal, Head, Mfa, Name, Observation, Relation, Side, Term};
 
 /// The work for each search for a better witness, once the verdict is known.
 const IMPROVEMENT_WORK: u64 = DEFAULT_WORK / 30;
+
+/// The work that goes in before the report says that only the error seems to differ.
+const ERRORS_WORK: u64 = DEFAULT_WORK / 5;
 
 pub struct Judgement {
     pub finding: Finding,
@@ -108,9 +112,10 @@ pub fn judge(pair: &Pair, code: &Modules, question: Question, interrupt: &Interr
                 },
             }
         }
-        Verdict::Unknown(unknown) => {
-            Finding::Unknown { why: why(unknown), suspect: unknown.suspect.as_ref().and_then(source) }
-        }
+        Verdict::Unknown(unknown) => Finding::Unknown {
+            why: why(unknown, pair, code),
+            suspect: unknown.suspect.as_ref().and_then(source),
+        },
     };
     Judgement { finding, settled: Some((goal, verdict)) }
 }
@@ -126,12 +131,24 @@ fn names_any(program: &Term, modules: [&Module; 2]) -> bool {
     found
 }
 
-fn why(unknown: &Unknown) -> String {
-    match (&unknown.unsupported, unknown.stopped) {
-        (Some(construct), _) => format!("uses {construct}"),
-        (None, Some(exhausted)) => format!("no proof and no difference found: {exhausted}"),
-        (None, None) => "no proof and no difference found".to_owned(),
+fn why(unknown: &Unknown, pair: &Pair, code: &Modules) -> String {
+    if let Some(construct) = &unknown.unsupported {
+        return format!("uses {construct}");
     }
+    let mut why = "no proof and no difference found".to_owned();
+    why.extend(unknown.stopped.map(|exhausted| format!(": {exhausted}")));
+    let mut unloaded = None;
+    Term::tuple(pair.functions().into_iter().flatten().cloned()).walk(|part| {
+        if let Head::External(mfa) = part.head()
+            && Builtin::find(*mfa).is_none()
+            && matches!(code.lookup(*mfa), Lookup::NotLoaded)
+        {
+            unloaded.get_or_insert(*mfa);
+        }
+        unloaded.is_none()
+    });
+    why.extend(unloaded.map(|mfa| format!("; it calls {mfa}, which is not among the modules compared")));
+    why
 }
 
 struct Inquiry<'a> {
@@ -166,7 +183,7 @@ impl Inquiry<'_> {
         let (asked, errors) = (&self.goal.conditions, self.goal.observation.errors);
         let mut only_errors = false;
         if self.differs_only_in_error(best) {
-            match self.attempt(asked, Errors::Any, best) {
+            match self.attempt(asked, Errors::Any, ERRORS_WORK, best) {
                 Attempt::Improved => {}
                 Attempt::Proved => notes.push(Note::OnlyErrorsDiffer),
                 Attempt::Failed => notes.push(Note::OnlyErrorsSeemToDiffer),
@@ -174,9 +191,9 @@ impl Inquiry<'_> {
             only_errors = !notes.is_empty();
         }
         if !self.meets_spec(best) {
-            match self.attempt(self.spec, errors, best) {
+            match self.attempt(self.spec, errors, IMPROVEMENT_WORK, best) {
                 Attempt::Improved if !only_errors && self.differs_only_in_error(best) => {
-                    self.attempt(self.spec, Errors::Any, best);
+                    self.attempt(self.spec, Errors::Any, IMPROVEMENT_WORK, best);
                 }
                 Attempt::Improved => {}
                 Attempt::Proved => notes.push(Note::HoldsWithinSpec),
@@ -193,6 +210,7 @@ impl Inquiry<'_> {
             self.attempt(
                 &[typed, &[returns(&self.goal.left), returns(&self.goal.right)]].concat(),
                 errors,
+                IMPROVEMENT_WORK,
                 best,
             );
         }
@@ -200,10 +218,10 @@ impl Inquiry<'_> {
     }
 
     /// Searches under stronger conditions. A witness found there is checked again for the goal itself.
-    fn attempt(&self, conditions: &[Condition], errors: Errors, best: &mut Refutation) -> Attempt {
+    fn attempt(&self, conditions: &[Condition], errors: Errors, work: u64, best: &mut Refutation) -> Attempt {
         let observation = Observation { errors, ..self.goal.observation };
         let stricter = Goal { conditions: conditions.to_vec(), observation, ..self.goal.clone() };
-        match self.settle(&stricter, Some(IMPROVEMENT_WORK)) {
+        match self.settle(&stricter, Some(work)) {
             Verdict::Proved(_) => Attempt::Proved,
             Verdict::Unknown(_) => Attempt::Failed,
             Verdict::Refuted { refutation, .. } => {

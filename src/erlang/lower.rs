@@ -151,15 +151,14 @@ fn cannot_raise(term: &Term) -> bool {
 }
 
 fn is_total(mfa: Mfa) -> bool {
+    let is_type = |name: &str| {
+        "atom binary bitstring boolean float function integer list map number pid port reference tuple"
+            .split(' ')
+            .any(|each| each == name)
+    };
     match mfa.parts() {
         ("erlang", "==" | "/=" | "=:=" | "=/=" | "<" | "=<" | ">" | ">=", 2) => true,
-        (
-            "erlang",
-            "is_atom" | "is_binary" | "is_bitstring" | "is_boolean" | "is_float" | "is_function",
-            1,
-        ) => true,
-        ("erlang", "is_integer" | "is_list" | "is_map" | "is_number" | "is_pid" | "is_tuple", 1) => true,
-        ("erlang", "is_port" | "is_reference", 1) => true,
+        ("erlang", test, 1) => test.strip_prefix("is_").is_some_and(is_type),
         _ => false,
     }
 }

@@ -170,7 +170,8 @@ impl Installation {
 
     fn command(erl: &Path, program: &str) -> std::process::Command {
         let mut command = std::process::Command::new(erl);
-        command.args(["-noinput", "-boot", "no_dot_erlang", "-eval", &program.replace('\n', " ")]);
+        // It ignores Ctrl-C, since a fetch that failed is not tried again.
+        command.args(["+Bi", "-noinput", "-boot", "no_dot_erlang", "-eval", &program.replace('\n', " ")]);
         command
     }
 

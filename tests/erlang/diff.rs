@@ -101,6 +101,7 @@ fn a_dynamic_call_that_can_reach_a_change_is_not_proved() {
 fn a_module_called_old_is_not_the_old_version() {
     let done = diff_modules(&["'f'/0 = fun () -> 1"], &["'f'/0 = fun () -> call 'old':'f'()"]);
     assert_eq!(done.verdicts(), ["m:f/0 unknown"]);
+    assert!(done.stdout.contains("it calls old:f/0, which is not among"), "{}", done.stdout);
 }
 
 #[test]

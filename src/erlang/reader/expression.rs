@@ -76,6 +76,10 @@ impl<'a> Reader<'a> {
             _ => return self.lexer.expected("an expression"),
         };
         self.lexer.advance()?;
+        // The compiler drops the line of what a `let` binds, but not that of its first part.
+        if matches!(keyword, "call" | "apply" | "primop" | "case") {
+            self.line = self.lexer.line_comment.or(self.line);
+        }
         construct(self)
     }
 

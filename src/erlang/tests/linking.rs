@@ -169,6 +169,15 @@ fn functions_keep_their_names_and_lines() {
 }
 
 #[test]
+fn a_call_takes_the_line_of_its_module() {
+    let text = "'f'/1 = fun (X) ->\n%% Line 7\nlet Y = call %% Line 9\n'erlang':'self'() in {Y}";
+    let function = function(&[module("m", text)], "f", 1);
+    let lines: Vec<_> =
+        function.children()[0].children().iter().map(|part| part.location().unwrap().line).collect();
+    assert_eq!(lines, [9, 7]);
+}
+
+#[test]
 fn a_failed_load_changes_nothing() {
     let mut code = loaded(&[module("m", "'f'/0 = fun () -> 1")]);
     let twice = [module("m", "'f'/0 = fun () -> 2"), module("m", "'f'/0 = fun () -> 3")];

@@ -93,7 +93,9 @@ pub fn characters(data: &Term, encoding: Encoding) -> Answer<String> {
             }
             Piece::Bytes(bytes) => decode(bytes, encoding),
         };
-        more.map_or_else(|| unsupported("text with an invalid or split character"), |more| Ok(text += &more))
+        let Some(more) = more else { return unsupported("text with an invalid or split character") };
+        text += &more;
+        Ok(())
     })?;
     Ok(text)
 }

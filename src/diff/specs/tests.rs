@@ -11,7 +11,7 @@ fn meets_spec(call: &str) -> bool {
     let mut code = Modules::default();
     let loaded = code.load(&[Source { origin: String::new(), core }], None).unwrap();
     let call = erlang(&format!("specs:{call}"));
-    let (callee, arguments) = call.as_call().unwrap();
+    let (callee, arguments) = call.children().split_first().unwrap();
     let Head::External(mfa) = callee.head() else { panic!("{callee:?}") };
     conditions(&loaded[0], *mfa, arguments).into_iter().all(|condition| {
         match Fate::of(condition.expression, Dialect::Erlang, &code, &Meter::with_work(100_000)) {

@@ -192,8 +192,7 @@ impl Json<'_> {
 
     fn value(&self, value: &Term) -> Written<String> {
         match self.names.dialect {
-            Dialect::Erlang if value.is_closed() => syntax::erlang_value(value, Strings::On)
-                .map(|text| if value.arity().is_some() { self.term(value).unwrap_or(text) } else { text }),
+            Dialect::Erlang if value.is_closed() => syntax::erlang_value(value, Strings::On),
             _ => self.term(value),
         }
     }

@@ -50,7 +50,7 @@ impl Style {
             Self::Code(Class::Elision | Class::Comment) | Self::Faint => paint.dimmed(),
             Self::Code(Class::Command) | Self::Strong => paint.bold(),
             Self::Code(Class::Invalid) => paint.red().underline(),
-            Self::Changed(class) => Self::Code(class).paint().bold().underline(),
+            Self::Changed(class) => Self::Code(class).paint().bold(),
             Self::Good => paint.green().bold(),
             Self::Bad => paint.red().bold(),
             Self::Unsure => paint.yellow().bold(),

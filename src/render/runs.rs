@@ -27,7 +27,7 @@ impl Writer<'_> {
     }
 
     fn value(&self, value: &Term) -> Line {
-        // Erlang shows a function only as `#Fun<…>`; its source says more.
+        // A function prints by its name, or over several lines.
         let erlang = (self.dialect == Dialect::Erlang && value.arity().is_none()).then(|| self.erlang(value));
         erlang.flatten().unwrap_or_else(|| self.full(value, self.look.width))
     }
@@ -216,9 +216,12 @@ impl Writer<'_> {
             out.indent(2).faint(word).padded(8).add(Style::Unsure, if changed { "▸ " } else { "  " })
         };
         let room = self.room_after(&label(self, "", false));
+        // What the step changed stands out, and the rest steps back.
         let marked = |line: Line, changed: bool| {
-            line.restyled(|style| {
-                if let (Style::Code(class), true) = (style, changed) { Style::Changed(class) } else { style }
+            line.restyled(|style| match style {
+                _ if at.rule.is_none() => style,
+                Style::Code(class) if changed => Style::Changed(class),
+                _ => Style::Faint,
             })
         };
         if let Some(location) = at.location {
@@ -295,12 +298,11 @@ impl Writer<'_> {
         };
         let header = cells(self, "step", self.line().faint("rule"), if places > 0 { "line" } else { "" });
         let margin = header.width();
-        self.push(
-            header
-                .faint("focus")
-                .padded(margin + focus + 2)
-                .faint("stack, top first"[..if room - focus < 16 { 5 } else { 16 }].to_owned()),
-        );
+        self.push(header.faint("focus").padded(margin + focus + 2).faint(if room - focus < 16 {
+            "stack"
+        } else {
+            "stack, top first"
+        }));
         for (position, row) in rows.iter().enumerate() {
             if let Some(folded) = folded_before(rows, position) {
                 self.push(self.indent(steps - 1).faint(format!("⋮  {} folded", counted(folded, "step"))));

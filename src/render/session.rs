@@ -154,7 +154,7 @@ impl Writer<'_> {
             let mut list = exports[..exports.len().min(SHOWN)].join(", ");
             match exports.len() {
                 0 => list += "no exports",
-                ..=SHOWN => {}
+                1..=SHOWN => {}
                 all => list += &format!(" and {} more", all - SHOWN),
             }
             let lead = self.line().plain("loaded ").add(Style::Code(Class::Atom), name).plain(": ");

@@ -66,9 +66,8 @@ impl Manual {
     }
 
     pub fn needs_arguments(&self) -> bool {
-        !matches!(self.command, Command::Step)
-            && !self.arguments.is_empty()
-            && !(self.arguments.starts_with('[') && self.arguments.ends_with(']'))
+        let is_optional = self.arguments.starts_with('[') && self.arguments.ends_with(']');
+        !(is_optional || self.arguments.is_empty() || self.command == Command::Step)
     }
 
     /// The first line of the example that uses this command.

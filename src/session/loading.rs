@@ -8,7 +8,6 @@ use rustc_hash::FxHashMap;
 use super::transcript::Record;
 use super::{Answer, Failure, Observer, Session, Settings, files, words};
 use crate::erlang::{self, CompileOptions, Library, Source, Toolchain};
-use crate::machine::Code;
 use crate::term::{Dialect, Location, Symbol};
 
 /// How many scripts may be loading each other at once.
@@ -42,7 +41,7 @@ pub(super) fn installed_library(settings: &Settings) -> Library {
 }
 
 impl Session {
-    pub(super) fn code(&self) -> Arc<dyn Code> {
+    pub(super) fn code(&self) -> Arc<erlang::Modules> {
         self.state.modules.code.clone()
     }
 

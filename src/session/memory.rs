@@ -39,7 +39,7 @@ impl MemoryGuard {
 }
 
 /// The memory that this process holds, where the system says so cheaply.
-fn resident_bytes() -> Option<u64> {
+pub fn resident_bytes() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
     Some(kibibytes.trim_end_matches("kB").trim().parse::<u64>().ok()? << 10)

@@ -8,11 +8,12 @@ use super::parting::data_differs;
 use super::stepper::Stepper;
 use super::summary::{Stop, Summary};
 use super::transcript::{Evidence, Module, Record};
+use super::watchdog::{self, Abandoned, Limits};
 use super::{Counterexample, Divergence, Evaluation, Failure, Outcome, Ruling, Session, Settings, Verdict};
 use crate::kernel::{self, Fate, Refutation, Rejection, Theorem};
 use crate::machine::{Exhausted, Meter, Obstacle};
 use crate::search::stored::{StoredProof, StoredWitness};
-use crate::search::{self, Outline, Setting, explain};
+use crate::search::{self, Outline, Setting, Unknown, explain};
 use crate::term::{Dialect, Goal, Head, Side, Term};
 
 /// A replay allows every evaluation this many steps, so only longer ones have theirs recorded.
@@ -20,6 +21,8 @@ const REPLAY_FUEL: u64 = 2_000_000;
 
 /// The work that may go into showing that a slow evaluation never ends.
 const DIVERGENCE_WORK: u64 = 150_000;
+/// A larger expression is slow because of its data, and a search would only add to that.
+const LARGEST_DIVERGENT: u32 = 5_000;
 
 /// What belongs to the entry that is being answered.
 #[derive(Default)]
@@ -91,16 +94,39 @@ impl Session {
     }
 
     /// Gives `work` the session's code and theorems, and the budget of one goal.
-    pub(super) fn search<T>(&mut self, work: impl FnOnce(&Setting) -> T) -> T {
-        let meter = Meter::new(self.settings().work_limit(), self.turn.deadline, self.interrupt.clone());
-        work(&Setting { code: &*self.code(), theorems: &self.usable_theorems(), meter: &meter })
+    pub(super) fn search<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Setting) -> T + Send + 'static,
+    ) -> Result<T, Abandoned> {
+        self.search_within(self.settings().work_limit(), self.turn.deadline, work)
+    }
+
+    fn search_within<T: Send + 'static>(
+        &self,
+        units: Option<u64>,
+        deadline: Option<Instant>,
+        work: impl FnOnce(&Setting) -> T + Send + 'static,
+    ) -> Result<T, Abandoned> {
+        let limits = Limits { work: units, deadline, memory: self.settings().memory_bytes() };
+        let (code, theorems) = (self.code(), self.usable_theorems());
+        watchdog::watch(limits, &self.interrupt, move |meter| {
+            work(&Setting { code: &*code, theorems: &theorems, meter })
+        })
     }
 
     pub(super) fn settle(&mut self, goal: &Goal) -> Result<Verdict, Failure> {
         if self.turn.is_replay() {
             return self.check_evidence(goal);
         }
-        let (verdict, spent) = self.search(|setting| (search::settle(goal, setting), setting.meter.spent()));
+        let asked = goal.clone();
+        let found = self.search(move |setting| (search::settle(&asked, setting), setting.meter.spent()));
+        let (verdict, spent) = found.unwrap_or_else(|abandoned| {
+            let unknown = match abandoned {
+                Abandoned::Exhausted(stopped) => Unknown { stopped: Some(stopped), ..Unknown::default() },
+                _ => Unknown { tried: vec![format!("until {abandoned}")], ..Unknown::default() },
+            };
+            (search::Verdict::Unknown(Box::new(unknown)), 0)
+        });
         let verdict = about(goal, verdict);
         if spent > search::DEFAULT_WORK && Ruling::from(&verdict) != Ruling::Unknown {
             self.turn.note_steps(spent);
@@ -158,7 +184,7 @@ impl Session {
 
     /// Why `term` never ends, if the kernel accepts an argument that it does not.
     pub(super) fn prove_divergence(&mut self, term: &Term) -> Option<Outline> {
-        if !term.is_closed() {
+        if !term.is_closed() || term.size() > LARGEST_DIVERGENT {
             return None;
         }
         let goal = Goal::divergence(term.clone(), self.dialect());
@@ -168,13 +194,11 @@ impl Session {
                 _ => None,
             })?
         } else {
-            let meter = Meter::new(Some(DIVERGENCE_WORK), None, self.interrupt.clone());
-            let theorem = search::diverges(
-                term,
-                self.dialect(),
-                &Setting { code: &*self.code(), theorems: &[], meter: &meter },
-            )?;
-            let theorem = Some(theorem).filter(|theorem| *theorem.goal() == goal)?;
+            let (term, dialect) = (term.clone(), self.dialect());
+            let found = self.search_within(Some(DIVERGENCE_WORK), None, move |setting| {
+                search::diverges(&term, dialect, &Setting { theorems: &[], ..*setting })
+            });
+            let theorem = found.ok()?.filter(|theorem| *theorem.goal() == goal)?;
             self.turn.evidence.push(Evidence::Divergence(store(&theorem)));
             theorem
         };

@@ -9,7 +9,7 @@ use super::{Answer, Failure, ProofView, Session, Statement, Verdict, span_of, ta
 use crate::kernel::Theorem;
 use crate::machine::Code;
 use crate::search::tactic::{self, Attempt, Tactic};
-use crate::search::{Outline, Piece, explain};
+use crate::search::{Outline, Piece, Setting, explain};
 use crate::syntax::{self, Diagnostic, Printer};
 use crate::term::{Dialect, Goal, Symbol, Term};
 
@@ -97,9 +97,7 @@ impl Session {
             Progress::Live(attempt) => return Ok(attempt),
             Progress::Replayed(texts) => texts,
         };
-        let mut attempt = self
-            .search(|setting| Attempt::new(&goal, setting))
-            .map_err(|why| self.refusal("the proof cannot start", &why))?;
+        let mut attempt = self.work("the proof cannot start", move |setting| Attempt::new(&goal, setting))?;
         for text in texts {
             let again = self.apply(&attempt, &text).map_err(|failure| {
                 Failure::check(format!(
@@ -120,7 +118,8 @@ impl Session {
             tactic => tactic,
         };
         let failed = format!("{} failed", super::first_word(text));
-        self.search(|setting| attempt.apply(&tactic, setting)).map_err(|why| self.refusal(&failed, &why))
+        let attempt = attempt.clone();
+        self.work(&failed, move |setting| attempt.apply(&tactic, setting))
     }
 
     /// `None` unless the entry is a tactic.
@@ -174,9 +173,8 @@ impl Session {
                 return Err(Failure::check(format!("the proof of {name} is unfinished: {left} left"))
                     .hint("`:goals` shows what is left"));
             }
-            let theorem = self
-                .search(|setting| attempt.finish(setting))
-                .map_err(|why| self.refusal("the kernel rejects the proof", &why))?;
+            let theorem =
+                self.work("the kernel has not accepted the proof", move |setting| attempt.finish(setting))?;
             if *theorem.goal() != goal {
                 return Err(Failure::check("the kernel has accepted a proof of some other goal"));
             }
@@ -194,10 +192,20 @@ impl Session {
         Ok(Answer::Aborted(name))
     }
 
-    fn refusal(&self, what: &str, tactic::Failure(why): &tactic::Failure) -> Failure {
-        if self.interrupt.is_raised() {
-            return Failure::interrupted();
+    /// One operation on the open proof. If it fails, the message starts with `what`.
+    fn work<T: Send + 'static>(
+        &self,
+        what: &str,
+        work: impl FnOnce(&Setting) -> Result<T, tactic::Failure> + Send + 'static,
+    ) -> Result<T, Failure> {
+        match self.search(work) {
+            _ if self.interrupt.is_raised() => Err(Failure::interrupted()),
+            Ok(result) => result.map_err(|why| self.refusal(what, &why)),
+            Err(abandoned) => Err(Failure::check(format!("{what}: {abandoned}"))),
         }
+    }
+
+    fn refusal(&self, what: &str, tactic::Failure(why): &tactic::Failure) -> Failure {
         let names = self.names();
         let name_of = |function: &Term| names.name_of(function);
         let printer = Printer { names: Some(&name_of), ..Printer::new(self.dialect()) };

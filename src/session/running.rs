@@ -16,7 +16,8 @@ const PATIENCE: u64 = 20_000;
 impl Session {
     pub(super) fn evaluate_entry(&mut self, text: &str) -> Result<Answer, Failure> {
         let term = Reader::new(text, self.dialect(), &self.names()).whole(Reader::expression);
-        let term = term.map_err(|diagnostic| suggest_command(text, diagnostic))?;
+        let term =
+            term.map_err(|diagnostic| suggest_command(text, self.state.proof.is_some(), diagnostic))?;
         Ok(Answer::Evaluated(match self.turn.recorded_stop() {
             Some(stopped) => stopped,
             None => self.evaluate(&term)?,
@@ -268,8 +269,8 @@ impl Session {
     }
 }
 
-/// Newcomers leave out the colon, or try a tactic with no proof open.
-fn suggest_command(text: &str, diagnostic: Diagnostic) -> Diagnostic {
+/// Newcomers leave out the colon, misspell a tactic, or try one with no proof open.
+fn suggest_command(text: &str, is_proving: bool, diagnostic: Diagnostic) -> Diagnostic {
     let word = super::first_word(text);
     if word.len() < 2 || text.trim_start()[word.len()..].starts_with(['(', '/', ':']) {
         diagnostic
@@ -277,6 +278,14 @@ fn suggest_command(text: &str, diagnostic: Diagnostic) -> Diagnostic {
         diagnostic.hint(format!("commands start with a colon: `{}`", manual.usage()))
     } else if super::tactics::is_tactic(text) {
         diagnostic.hint("a tactic needs an open proof: `:prove NAME: GOAL`")
+    } else if is_proving
+        && diagnostic.labels.first().is_some_and(|label| label.span == span_of(word, text))
+        && word.starts_with(char::is_lowercase)
+    {
+        let near = syntax::nearest(word, crate::search::tactic::HELP.iter().map(|help| help.name));
+        let hint =
+            near.map_or("`:help tactics` lists them".to_owned(), |near| format!("did you mean `{near}`?"));
+        Diagnostic::new(format!("unknown tactic {word}")).at(span_of(word, text), "").hint(hint)
     } else {
         diagnostic
     }

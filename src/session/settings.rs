@@ -65,7 +65,7 @@ pub const SETTINGS: [(&str, &str); 13] = [
     ("fuel", "steps for one evaluation; 0 for no limit"),
     ("budget", "units of work for one goal; 0 for no limit"),
     ("timeout", "seconds for one goal, in place of the budget; 0 for none"),
-    ("memory", "MiB for one evaluation; 0 for no limit"),
+    ("memory", "MiB for one evaluation or search; 0 for no limit"),
     ("rows", "rows of a trace before it folds; 0 for 10,000"),
     ("width", "columns of output; 0 for the terminal's"),
     ("color", "auto, always or never"),

@@ -71,7 +71,7 @@ fn a_run_that_takes_too_much_memory_is_stopped() {
 
 #[test]
 fn a_goal_ends_at_its_budget_or_its_time_limit() {
-    // Both sides are true, but only after more steps than any search has.
+    // The left side does end, but only after more steps than any search has.
     let goal = ":ciu rec f(N) -> case N of 0 then 1 else [f(N - 1) | f(N - 1)] in let _ = f(90) in 0 === 0";
     let home = Home::new();
     home.ciu(&["run", "--json", "--timeout", "0.000001", "-"], goal).expect(0, "the time limit passed");

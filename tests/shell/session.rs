@@ -124,6 +124,7 @@ fn a_proof_can_be_undone_and_survives_loading_and_replay() {
     home.write("swap.ciu", ":prove swap: X + Y <= Y + X\nauto\n:qed");
     let mut session = home.session();
     let opened = session.json(":ciu X + Y === Y + X\n:prove swap")["goals"].as_u64().unwrap();
+    assert!(session.refusal("indcut 1").contains("did you mean `induct`?"));
     assert!(session.refusal("unfold 99").contains("unfold failed"));
     assert!(session.refusal(":load swap.ciu").contains("while the proof of swap is open"));
     assert!(session.json("auto")["goals"].as_u64().unwrap() < opened);

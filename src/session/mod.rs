@@ -4,6 +4,7 @@ mod answer;
 mod calls;
 mod command;
 mod defining;
+mod evaluating;
 mod failure;
 mod files;
 mod goals;

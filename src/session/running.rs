@@ -1,17 +1,12 @@
-//! Evaluation, the stepper's commands, and traces.
+//! The entries that run an expression: alone, in the stepper, or as a trace.
 
 use super::calls::CallRecorder;
-use super::stepper::{self, Allowance, Step, Stepper};
-use super::{
-    Answer, Divergence, Evaluation, Failure, Outcome, Session, Settings, Trace, settings, span_of, words,
-};
-use crate::machine::{self, Concrete, Ending, Exhausted, Frame, Machine, Meter, Rule, Run};
+use super::evaluating::{PATIENCE, evaluation};
+use super::stepper::{self, Step, Stepper};
+use super::{Answer, Divergence, Failure, Outcome, Session, Settings, Trace, settings, span_of, words};
+use crate::machine::{Machine, Rule};
 use crate::syntax::{self, Diagnostic, Reader};
 use crate::term::{Dialect, Head, Term};
-
-/// How long a run goes on before it is asked whether it can end at all: fast, and on the literal machine.
-const FAST_PATIENCE: u64 = 2_000_000;
-const PATIENCE: u64 = 20_000;
 
 impl Session {
     pub(super) fn evaluate_entry(&mut self, text: &str) -> Result<Answer, Failure> {
@@ -22,91 +17,6 @@ impl Session {
             Some(stopped) => stopped,
             None => self.evaluate(&term)?,
         }))
-    }
-
-    pub(super) fn evaluate(&mut self, term: &Term) -> Result<Evaluation, Failure> {
-        let evaluation = self.evaluate_unrecorded(term)?;
-        if !matches!(evaluation.outcome, Outcome::Diverges(_)) {
-            self.turn.note_steps(evaluation.steps);
-        }
-        Ok(evaluation)
-    }
-
-    fn evaluate_unrecorded(&mut self, term: &Term) -> Result<Evaluation, Failure> {
-        if self.dialect() == Dialect::Erlang || !term.is_closed() {
-            let mut stepper = Stepper::forwards(Machine::new(term.clone()), self.dialect(), self.code());
-            let outcome = self.run_to_end(&mut stepper, &mut |_| {})?;
-            return Ok(evaluation(&stepper, outcome));
-        }
-        let (fuel, memory) =
-            (self.fuel(), usize::try_from(self.settings().memory_bytes()).unwrap_or(usize::MAX));
-        let interrupt = self.interrupt.clone();
-        let run = |fuel| Evaluation::from(machine::fast::evaluate(term, Some(fuel), memory, &interrupt));
-        let first = run(fuel.min(FAST_PATIENCE));
-        if matches!(first.outcome, Outcome::OutOfFuel | Outcome::OutOfMemory | Outcome::Diverges(_))
-            && let Some(divergence) = self.divergence(&Machine::new(term.clone()), first.steps)?
-        {
-            let steps = divergence.step().unwrap_or(first.steps);
-            return Ok(Evaluation { outcome: Outcome::Diverges(divergence), steps, ..first });
-        }
-        Ok(if matches!(first.outcome, Outcome::OutOfFuel) && fuel > FAST_PATIENCE {
-            run(fuel)
-        } else {
-            first
-        })
-    }
-
-    /// Why the run from `machine` never ends, if that can be shown. It is known to make `safe_steps` steps
-    /// within the memory limit.
-    fn divergence(&mut self, machine: &Machine, safe_steps: u64) -> Result<Option<Divergence>, Failure> {
-        match self.repetition(machine, safe_steps) {
-            Some(repeats) => Ok(Some(repeats)),
-            None => Ok(self.prove_divergence(&machine.to_term()).map(Divergence::Proved)),
-        }
-    }
-
-    pub(super) fn repetition(&self, machine: &Machine, safe_steps: u64) -> Option<Divergence> {
-        let (mut machine, code) = (machine.clone(), self.code());
-        let meter = Meter::new(Some(safe_steps.min(PATIENCE)), None, self.interrupt.clone());
-        let run = machine::run(&mut machine, &mut Concrete::new(self.dialect(), &*code), &meter);
-        (run.ending == Ending::Repeats)
-            .then_some(Divergence::Repeats { focus: machine.focus, step: run.steps })
-    }
-
-    fn allowance(&self, steps: u64) -> Allowance<'_> {
-        Allowance { steps, memory: self.settings().memory_bytes(), interrupt: &self.interrupt }
-    }
-
-    fn run_to_end(
-        &mut self,
-        stepper: &mut Stepper,
-        watch: &mut dyn FnMut(&Step),
-    ) -> Result<Outcome, Failure> {
-        let (fuel, from, start) = (self.fuel(), stepper.step(), stepper.machine().clone());
-        let mut advance = |session: &Self, stepper: &mut Stepper, steps| {
-            let outcome = stepper.advance(session.allowance(steps), |step| {
-                watch(step);
-                false
-            });
-            outcome.unwrap_or(Outcome::OutOfFuel)
-        };
-        let outcome = advance(self, stepper, fuel.min(PATIENCE));
-        if !matches!(outcome, Outcome::OutOfFuel) {
-            return Ok(outcome);
-        }
-        // An argument about an expression assumes an empty process dictionary.
-        if stepper.dialect == self.dialect() && (from == 0 || stepper.effects().is_empty()) {
-            match self.divergence(&start, fuel)? {
-                Some(Divergence::Repeats { focus, step }) => {
-                    return Ok(Outcome::Diverges(Divergence::Repeats { focus, step: from + step }));
-                }
-                Some(proved) => return Ok(Outcome::Diverges(proved)),
-                None => {}
-            }
-        }
-        let outcome = advance(self, stepper, fuel.saturating_sub(PATIENCE));
-        self.turn.note_steps(stepper.step());
-        Ok(outcome)
     }
 
     /// Reads `e` or `e under K`.
@@ -296,35 +206,6 @@ pub(super) fn not_a_stack(span: std::ops::Range<usize>) -> Diagnostic {
         "the hole cannot be in a function's body or a branch, and whatever is evaluated before it must be a value; \
          the tail of a list is evaluated before its head",
     )
-}
-
-fn evaluation(stepper: &Stepper, outcome: Outcome) -> Evaluation {
-    let repeats_at = if let Outcome::Diverges(divergence) = &outcome { divergence.step() } else { None };
-    Evaluation { steps: repeats_at.unwrap_or(stepper.step()), effects: stepper.effects().to_vec(), outcome }
-}
-
-impl Divergence {
-    fn step(&self) -> Option<u64> {
-        if let Self::Repeats { step, .. } = self { Some(*step) } else { None }
-    }
-}
-
-impl From<Run> for Evaluation {
-    fn from(Run { ending, steps }: Run) -> Self {
-        let outcome = match ending {
-            Ending::Value(value) => Outcome::Value(value),
-            Ending::Exception { class, reason } => Outcome::Exception { class, reason },
-            Ending::Stuck { frame, value } => Outcome::Stuck { frame: Frame::to_term(&frame), value },
-            Ending::Repeats => {
-                Outcome::Diverges(Divergence::Repeats { focus: Term::leaf(Head::Hole), step: steps })
-            }
-            Ending::Blocked(obstacle) => Outcome::Blocked(obstacle),
-            Ending::Exhausted(Exhausted::Interrupted) => Outcome::Interrupted,
-            Ending::Exhausted(_) => Outcome::OutOfFuel,
-            Ending::OutOfMemory => Outcome::OutOfMemory,
-        };
-        Self { outcome, steps, effects: Vec::new() }
-    }
 }
 
 /// What `:until` waits for.

@@ -100,6 +100,15 @@ fn a_replay_never_searches_and_an_unknown_is_no_mismatch() {
 }
 
 #[test]
+fn a_replay_allows_for_the_steps_that_a_run_took() {
+    let down = "def down(N) -> case N of 0 then 0 else down(N - 1)";
+    let (home, _) =
+        recorded(&format!("{down}\ndef X = down(900000)\ndown(900000)\nlet _ = down(900000) in omega"));
+    home.write(&home.place("settings"), "(fuel: 10)");
+    home.ciu(&["replay", "--json", "t.ron"], "").expect(0, r#""outcome":"diverges""#);
+}
+
+#[test]
 fn a_replay_writes_nothing_and_leaves_the_settings_alone() {
     let (home, text) = recorded(":set erlc other\n:defs");
     replay_edited(&home, &text, ":defs", ":save planted.ron").expect(1, "cannot hold this command");

@@ -1,0 +1,159 @@
+//! Running an expression to its end, or to a reason why it has none.
+
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use super::stepper::{Allowance, Step, Stepper};
+use super::{Divergence, Evaluation, Failure, Outcome, Session};
+use crate::machine::{self, Concrete, Ending, Exhausted, Frame, Interrupt, Machine, Meter, Run, fast};
+use crate::term::{Dialect, Head, Term};
+
+/// The steps after which a run counts as long, and may be one that never ends.
+pub(super) const PATIENCE: u64 = 20_000;
+/// How long the fast evaluator then has, before a search for a proof of that starts beside it.
+const WAIT: Duration = Duration::from_millis(100);
+
+impl Session {
+    pub(super) fn evaluate(&mut self, term: &Term) -> Result<Evaluation, Failure> {
+        self.evaluate_unrecorded(term).inspect(|evaluation| self.turn.note_steps(evaluation.steps))
+    }
+
+    fn evaluate_unrecorded(&mut self, term: &Term) -> Result<Evaluation, Failure> {
+        if self.dialect() == Dialect::Erlang || !term.is_closed() {
+            let mut stepper = Stepper::forwards(Machine::new(term.clone()), self.dialect(), self.code());
+            let outcome = self.run_to_end(&mut stepper, &mut |_| {})?;
+            return Ok(evaluation(&stepper, outcome));
+        }
+        let (fuel, memory) =
+            (self.fuel(), usize::try_from(self.settings().memory_bytes()).unwrap_or(usize::MAX));
+        let first = Evaluation::from(fast::evaluate(term, Some(fuel.min(PATIENCE)), memory, &self.interrupt));
+        if !first.outcome.may_be_endless() {
+            return Ok(first);
+        }
+        let start = Machine::new(term.clone());
+        let diverges = |divergence: Divergence| {
+            let steps = divergence.step().unwrap_or(first.steps);
+            Evaluation { outcome: Outcome::Diverges(divergence), steps, effects: Vec::new() }
+        };
+        if fuel <= PATIENCE || !matches!(first.outcome, Outcome::OutOfFuel) {
+            return Ok(self.divergence(&start, first.steps).map_or_else(|| first.clone(), diverges));
+        }
+        // A long run goes on while it is asked whether it can end. The answer does not depend on which is
+        // the quicker, since a run that ends has no proof that it does not.
+        let (stop, (sender, receiver)) = (Interrupt::default(), mpsc::channel());
+        std::thread::scope(|scope| {
+            let stop = &stop;
+            let run = move || sender.send(fast::evaluate(term, Some(fuel), memory, stop)).ok();
+            let thread = std::thread::Builder::new().spawn_scoped(scope, run);
+            thread.map_err(|error| Failure::bad(format!("cannot start a thread: {error}")))?;
+            let early = receiver.recv_timeout(WAIT).ok().map(Evaluation::from);
+            if early.as_ref().is_none_or(|end| end.outcome.may_be_endless())
+                && let Some(divergence) = self.divergence(&start, first.steps)
+            {
+                stop.raise();
+                return Ok(diverges(divergence));
+            }
+            early.map_or_else(|| self.wait_for(&receiver, stop), Ok)
+        })
+    }
+
+    fn wait_for(&self, run: &Receiver<Run>, stop: &Interrupt) -> Result<Evaluation, Failure> {
+        loop {
+            if self.interrupt.is_raised() {
+                stop.raise();
+            }
+            match run.recv_timeout(WAIT / 10) {
+                Ok(run) => return Ok(run.into()),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => return Err(Failure::bad("the evaluation broke down")),
+            }
+        }
+    }
+
+    /// Why the run from `machine` never ends, if that can be shown. It is known to make `safe_steps` steps
+    /// within the memory limit.
+    fn divergence(&mut self, machine: &Machine, safe_steps: u64) -> Option<Divergence> {
+        self.repetition(machine, safe_steps)
+            .or_else(|| self.prove_divergence(&machine.to_term()).map(Divergence::Proved))
+    }
+
+    pub(super) fn repetition(&self, machine: &Machine, safe_steps: u64) -> Option<Divergence> {
+        let (mut machine, code) = (machine.clone(), self.code());
+        let meter = Meter::new(Some(safe_steps.min(PATIENCE)), None, self.interrupt.clone());
+        let run = machine::run(&mut machine, &mut Concrete::new(self.dialect(), &*code), &meter);
+        (run.ending == Ending::Repeats)
+            .then_some(Divergence::Repeats { focus: machine.focus, step: run.steps })
+    }
+
+    pub(super) fn allowance(&self, steps: u64) -> Allowance<'_> {
+        Allowance { steps, memory: self.settings().memory_bytes(), interrupt: &self.interrupt }
+    }
+
+    pub(super) fn run_to_end(
+        &mut self,
+        stepper: &mut Stepper,
+        watch: &mut dyn FnMut(&Step),
+    ) -> Result<Outcome, Failure> {
+        let (fuel, from, start) = (self.fuel(), stepper.step(), stepper.machine().clone());
+        let mut advance = |session: &Self, stepper: &mut Stepper, steps| {
+            let outcome = stepper.advance(session.allowance(steps), |step| {
+                watch(step);
+                false
+            });
+            outcome.unwrap_or(Outcome::OutOfFuel)
+        };
+        let outcome = advance(self, stepper, fuel.min(PATIENCE));
+        if !matches!(outcome, Outcome::OutOfFuel) {
+            return Ok(outcome);
+        }
+        // An argument about an expression assumes an empty process dictionary.
+        if stepper.dialect == self.dialect() && (from == 0 || stepper.effects().is_empty()) {
+            match self.divergence(&start, fuel) {
+                Some(Divergence::Repeats { focus, step }) => {
+                    return Ok(Outcome::Diverges(Divergence::Repeats { focus, step: from + step }));
+                }
+                Some(proved) => return Ok(Outcome::Diverges(proved)),
+                None => {}
+            }
+        }
+        let outcome = advance(self, stepper, fuel.saturating_sub(PATIENCE));
+        self.turn.note_steps(stepper.step());
+        Ok(outcome)
+    }
+}
+
+impl Outcome {
+    /// Whether it is worth looking for a reason, or a better one, why the run never ends.
+    fn may_be_endless(&self) -> bool {
+        matches!(self, Self::OutOfFuel | Self::OutOfMemory | Self::Diverges(_))
+    }
+}
+
+pub(super) fn evaluation(stepper: &Stepper, outcome: Outcome) -> Evaluation {
+    let repeats_at = if let Outcome::Diverges(divergence) = &outcome { divergence.step() } else { None };
+    Evaluation { steps: repeats_at.unwrap_or(stepper.step()), effects: stepper.effects().to_vec(), outcome }
+}
+
+impl Divergence {
+    pub(super) fn step(&self) -> Option<u64> {
+        if let Self::Repeats { step, .. } = self { Some(*step) } else { None }
+    }
+}
+
+impl From<Run> for Evaluation {
+    fn from(Run { ending, steps }: Run) -> Self {
+        let outcome = match ending {
+            Ending::Value(value) => Outcome::Value(value),
+            Ending::Exception { class, reason } => Outcome::Exception { class, reason },
+            Ending::Stuck { frame, value } => Outcome::Stuck { frame: Frame::to_term(&frame), value },
+            Ending::Repeats => {
+                Outcome::Diverges(Divergence::Repeats { focus: Term::leaf(Head::Hole), step: steps })
+            }
+            Ending::Blocked(obstacle) => Outcome::Blocked(obstacle),
+            Ending::Exhausted(Exhausted::Interrupted) => Outcome::Interrupted,
+            Ending::Exhausted(_) => Outcome::OutOfFuel,
+            Ending::OutOfMemory => Outcome::OutOfMemory,
+        };
+        Self { outcome, steps, effects: Vec::new() }
+    }
+}

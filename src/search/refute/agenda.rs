@@ -1,6 +1,6 @@
 //! Work that ran out of fuel, waiting to be tried again with more.
 //!
-//! Each level has four times the fuel of the one before, and all levels get about the same work. So a slow
+//! Each level has four times the fuel of the one before, and the nth gets work in proportion to 1/n. So a slow
 //! run is seen through in the end, and an endless one starves nothing.
 
 use std::cmp::Reverse;
@@ -30,8 +30,8 @@ pub enum Task {
 
 #[derive(Default)]
 struct Level {
-    /// The most promising is last: the novel ones, and of those the smallest.
-    waiting: Vec<((bool, Reverse<usize>), Job)>,
+    /// The most promising is last: it is small, or novel.
+    waiting: Vec<(Reverse<usize>, Job)>,
     spent: u64,
 }
 
@@ -45,9 +45,9 @@ impl Agenda {
         if let Some(Level { waiting, .. }) = self.levels.get_mut(level) {
             let size = match &job.task {
                 Task::Replay(tape) => tape.len(),
-                Task::Check { draft, .. } => Weight::of(draft).rough(),
+                Task::Check { draft, .. } => Weight::of(draft).rough() / 4,
             };
-            let promise = (job.is_novel, Reverse(size));
+            let promise = Reverse(if job.is_novel { size } else { 2 * size });
             waiting.insert(waiting.partition_point(|(other, _)| *other <= promise), (promise, job));
             waiting.drain(..waiting.len().saturating_sub(MAX_WAITING));
         }
@@ -61,7 +61,8 @@ impl Agenda {
     pub fn take(&mut self, allowance: u64) -> Option<(usize, Job)> {
         let spent: u64 = self.levels.iter().map(|level| level.spent).sum();
         let busy = self.levels.iter_mut().enumerate().filter(|(_, level)| !level.waiting.is_empty());
-        let (number, level) = busy.min_by_key(|(number, level)| level.spent + fuel(*number))?;
+        let (number, level) =
+            busy.min_by_key(|(number, level)| (level.spent + fuel(*number)) * *number as u64)?;
         (spent + fuel(number) <= allowance).then(|| level.waiting.pop().map(|(_, job)| (number, job)))?
     }
 

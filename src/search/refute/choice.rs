@@ -64,6 +64,12 @@ pub struct Experience {
     nearest: FxHashMap<Site, u64>,
 }
 
+impl Experience {
+    pub fn has_matched(&self, site: Site) -> bool {
+        self.nearest.get(&site) == Some(&0)
+    }
+}
+
 /// The leanings of one play. Plays differ in them, so that some go deep where even odds never would.
 #[derive(Clone, Copy)]
 pub struct Temper {
@@ -75,6 +81,12 @@ pub struct Temper {
     pub is_reckless: bool,
     /// The second side is never helped to end.
     pub is_stubborn: bool,
+}
+
+impl Temper {
+    pub fn is_deep(self) -> bool {
+        self.size >= 6
+    }
 }
 
 #[derive(Default)]
@@ -94,6 +106,8 @@ pub struct Chooser<'a> {
     pub tape: Tape,
     /// Whether this play has reached something that no other has.
     pub is_novel: bool,
+    /// Where it came nearer to a match than any play before, and still missed.
+    pub closer: Option<Site>,
     /// Where the present run starts on the tape.
     start: usize,
     is_second: bool,
@@ -115,6 +129,7 @@ impl<'a> Chooser<'a> {
             script,
             tape: Tape::new(),
             is_novel: false,
+            closer: None,
             start: 0,
             is_second: false,
             visits: FxHashMap::default(),
@@ -185,6 +200,9 @@ impl<'a> Chooser<'a> {
     pub fn approach(&mut self, site: Site, distance: u64) {
         let nearest = self.experience.nearest.entry(site).or_insert(u64::MAX);
         self.is_novel |= distance < *nearest;
+        if (1..*nearest).contains(&distance) && *nearest < u64::MAX {
+            self.closer = Some(site);
+        }
         *nearest = distance.min(*nearest);
     }
 

@@ -30,6 +30,11 @@ pub fn repetition(count: usize, start: Term, variable: &Term, step: Term) -> Ter
     Term::new(Head::Rec, [step, variable.clone(), start, Term::int(count)])
 }
 
+/// `self() ! message`.
+pub fn send(message: Term) -> Term {
+    Term::call("erlang", "!", &[Term::call("erlang", "self", &[]), message])
+}
+
 /// Evaluates `first` for its effect alone.
 pub fn sequence(first: Term, second: Term) -> Term {
     matching(first, vec![(wildcard(), second)])
@@ -192,6 +197,20 @@ fn erlang_clause((pattern, body): &(Term, Term)) -> Term {
     Term::new(head, [pattern.substitute(&binders), Term::boolean(true), body])
 }
 
+fn is_put(head: &Head) -> bool {
+    matches!(head, Head::External(mfa) if mfa.function == "put")
+}
+
+/// Whether a function of the draft keeps something in the process dictionary.
+pub fn remembers(draft: &Term) -> bool {
+    let mut found = false;
+    draft.walk(|part| {
+        found |= is_put(part.head());
+        !found
+    });
+    found
+}
+
 /// Whether the draft holds a list that does not end in `[]`.
 pub fn has_improper_list(draft: &Term) -> bool {
     let mut found = false;
@@ -213,6 +232,7 @@ pub struct Weight {
 impl Weight {
     pub fn of(draft: &Term) -> Self {
         let (mut total, omega) = (Self::default(), Term::omega());
+
         let mut pending = vec![draft];
         while let Some(part) = pending.pop() {
             total.nodes += 1;
@@ -222,6 +242,11 @@ impl Weight {
                     continue;
                 }
                 (Head::Wildcard, _) => Integer::ZERO,
+                // A loop, or a memory in the process dictionary, is more to understand than its nodes show.
+                (head, _) if *head == Head::Rec || is_put(head) => {
+                    total.nodes += 6;
+                    Integer::ZERO
+                }
                 (Head::Int(number), _) => 1 + 4 * number.abs() + u8::from(number.is_negative()),
                 (Head::Float(number), _) => {
                     let digits = format!("{:?}", number.0).len();

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use fastrand::Rng;
 use rustc_hash::{FxBuildHasher, FxHashSet, FxHasher};
 
-use super::choice::{Answer, Chooser, Experience, Tape, Temper};
+use super::choice::{Answer, Chooser, Experience, Site, Tape, Temper};
 use super::play::{Finding, Game, Play};
 use super::samples::{Samples, below};
 use super::{Setting, charge};
@@ -13,6 +13,9 @@ use crate::machine::{Exhausted, Meter};
 use crate::term::{Dialect, Goal, Term};
 
 const MAX_CORPUS: usize = 512;
+
+/// A leader that this many changes have not bettered is given up.
+const MAX_TRIES: u32 = 60;
 
 /// The steps that a play may take with no decision, at a level of patience.
 pub fn fuel(level: usize) -> u64 {
@@ -25,6 +28,22 @@ struct Seed {
     level: usize,
     /// The work spent on it and its variations.
     spent: u64,
+}
+
+/// The play that has come nearest to a match at a site. Longer and shorter versions of it are tried.
+struct Leader {
+    site: Site,
+    tape: Tape,
+    level: usize,
+    tries: u32,
+}
+
+/// Where a play comes from. Each gets about the same work.
+#[derive(Clone, Copy)]
+enum Source {
+    Fresh,
+    Seed(usize),
+    Leader,
 }
 
 pub struct Report {
@@ -47,8 +66,9 @@ pub struct Explorer {
     samples: Samples,
     rng: Rng,
     corpus: Vec<Seed>,
-    /// The work of the fresh plays, and of the variations.
-    spent: [u64; 2],
+    leaders: Vec<Leader>,
+    /// The work of fresh plays, of those from seeds, and of those from leaders.
+    spent: [u64; 3],
     pub plays: u64,
     paths: FxHashSet<u64>,
     repeats: u64,
@@ -67,7 +87,8 @@ impl Explorer {
             samples,
             rng: Rng::with_seed(0),
             corpus: Vec::new(),
-            spent: [0; 2],
+            leaders: Vec::new(),
+            spent: [0; 3],
             plays: 0,
             paths: FxHashSet::default(),
             repeats: 0,
@@ -82,17 +103,31 @@ impl Explorer {
 
     pub fn explore(&mut self, setting: &Setting) -> Result<Report, Exhausted> {
         let start = setting.meter.spent();
-        let seed = (self.plays >= 8 && self.spent[1] < self.spent[0]).then(|| self.pick_seed()).flatten();
-        let (script, level) = match seed {
-            Some(seed) => (vary(&self.corpus[seed].tape, &mut self.rng), self.corpus[seed].level),
-            None => (Tape::new(), 0),
+        self.leaders.retain(|leader| leader.tries < MAX_TRIES && !self.experience.has_matched(leader.site));
+        let [fresh, seeds, leaders] = self.spent;
+        let (source, script, level) = if leaders < fresh
+            && let Some(leader) = self.leaders.iter_mut().min_by_key(|leader| leader.tries)
+        {
+            leader.tries += 1;
+            (Source::Leader, resize(&leader.tape, &mut self.rng), leader.level)
+        } else if seeds < fresh
+            && self.plays >= 8
+            && let Some(seed) = self.pick_seed()
+        {
+            (Source::Seed(seed), vary(&self.corpus[seed].tape, &mut self.rng), self.corpus[seed].level)
+        } else {
+            (Source::Fresh, Tape::new(), 0)
         };
-        let temper = self.temper(seed.is_none());
+        let temper = self.temper(matches!(source, Source::Fresh));
         let report = self.play(&script, temper, level, setting);
         let cost = setting.meter.spent() - start;
-        self.spent[usize::from(seed.is_some())] += cost;
-        if let Some(seed) = seed {
-            self.corpus[seed].spent += cost;
+        match source {
+            Source::Fresh => self.spent[0] += cost,
+            Source::Seed(seed) => {
+                self.spent[1] += cost;
+                self.corpus[seed].spent += cost;
+            }
+            Source::Leader => self.spent[2] += cost,
         }
         report
     }
@@ -147,9 +182,14 @@ impl Explorer {
         let finding = play.play(&self.game, fuel(level))?;
         charge(setting.meter, 3 * play.chooser.tape.len());
         let draft = play.draft(finding);
-        let Play { chooser: Chooser { tape, is_novel, .. }, is_ill_typed, steps, .. } = play;
+        charge(setting.meter, draft.as_ref().map_or(0, |draft| 3 * draft.size() as usize));
+        let Play { chooser: Chooser { tape, is_novel, closer, .. }, is_ill_typed, steps, .. } = play;
         self.plays += 1;
         let is_repeat = !self.note_path(&tape, level);
+        if let Some(site) = closer {
+            self.leaders.retain(|leader| leader.site != site);
+            self.leaders.push(Leader { site, tape: tape.clone(), level, tries: 0 });
+        }
         let is_slow = matches!(finding, Finding::FirstIsSlow | Finding::SecondIsSlow);
         if is_novel && !is_slow {
             if self.corpus.len() == MAX_CORPUS {
@@ -170,6 +210,17 @@ impl Explorer {
         self.repeats = if is_new { 0 } else { self.repeats + 1 };
         self.longest = self.longest.max(tape.len());
         is_new
+    }
+}
+
+/// The tape with a stretch of it repeated or left out, which makes some input larger or smaller.
+fn resize(tape: &Tape, rng: &mut Rng) -> Tape {
+    let span = (1 + below(1 << below(1 + tape.len().max(1).ilog2() as usize, rng), rng)).min(tape.len());
+    let at = below(tape.len() + 1 - span, rng);
+    if rng.bool() {
+        [&tape[..at + span], &tape[at..]].concat()
+    } else {
+        [&tape[..at], &tape[at + span..]].concat()
     }
 }
 

@@ -1,20 +1,22 @@
 //! Writing a context that does the same thing many times over as a loop.
 
 use super::draft::{self, hole};
+use crate::machine::{Exhausted, Meter};
 use crate::term::{Dialect, Head, Name, Term};
 
 /// Fewer frames than this are plainer when written out.
 const MIN_REPEATS: usize = 4;
 
 /// The context with each long run of equal frames as a [`draft::repetition`], if it has one.
-pub fn folded(context: &Term, dialect: Dialect) -> Option<Term> {
+pub fn folded(context: &Term, dialect: Dialect, meter: &Meter) -> Result<Option<Term>, Exhausted> {
     let (mut frames, mut rest) = (Vec::new(), context.clone());
     while let Some((frame, outer)) = innermost_frame(&rest) {
+        meter.spend(u64::from(outer.size()) / 2)?;
         frames.push((draft::compile(&frame, dialect), frame));
         rest = outer;
     }
     let runs = || frames.chunk_by(|a, b| a.0 == b.0);
-    runs().any(|run| run.len() >= MIN_REPEATS).then(|| {
+    Ok(runs().any(|run| run.len() >= MIN_REPEATS).then(|| {
         rest.plug(&runs().fold(hole(), |inner, run| match run {
             [(_, frame), ..] if run.len() >= MIN_REPEATS => {
                 let variable = Term::name(Name::new("V"));
@@ -22,7 +24,7 @@ pub fn folded(context: &Term, dialect: Dialect) -> Option<Term> {
             }
             _ => run.iter().fold(inner, |inner, (_, frame)| frame.plug(&inner)),
         }))
-    })
+    }))
 }
 
 /// The calls and `case`s that lead to what is evaluated first, the outermost first.

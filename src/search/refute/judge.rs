@@ -27,7 +27,8 @@ pub struct Blemishes {
     pub both_raise: bool,
     pub is_ill_typed: bool,
     pub one_gives_no_value: bool,
-    pub differs_only_in_effects: bool,
+    /// Both sides give the same value, or an unknown function has to remember that it was called.
+    pub needs_effects: bool,
 }
 
 pub enum Judgement {
@@ -117,7 +118,7 @@ impl Judge<'_> {
         let refutation = kernel::refute(goal, witness, code, meter)?;
         let blemishes = match dialect {
             Dialect::Calculus => Blemishes::default(),
-            Dialect::Erlang => blemishes(&refutation, is_ill_typed || draft::has_improper_list(draft)),
+            Dialect::Erlang => blemishes(&refutation, draft, is_ill_typed),
         };
         Ok(Judgement::Refutes(Box::new(Found {
             draft: draft.clone(),
@@ -158,7 +159,7 @@ impl Judge<'_> {
     }
 
     fn witness(&self, draft: &Term) -> Option<Witness> {
-        charge(self.setting.meter, 20 + 2 * draft.size() as usize);
+        charge(self.setting.meter, 20 + 3 * draft.size() as usize);
         let parts: Vec<_> =
             draft.children().iter().map(|part| draft::compile(part, self.goal.observation.dialect)).collect();
         let (context, values) = parts.split_last()?;
@@ -171,12 +172,13 @@ impl Judge<'_> {
     }
 }
 
-fn blemishes(refutation: &Refutation, is_ill_typed: bool) -> Blemishes {
+fn blemishes(refutation: &Refutation, draft: &Term, is_ill_typed: bool) -> Blemishes {
     let endings = [Side::Left, Side::Right].map(|side| ending(refutation.fate(side)));
-    let plain = Blemishes { is_ill_typed, ..Blemishes::default() };
+    let plain =
+        Blemishes { is_ill_typed: is_ill_typed || draft::has_improper_list(draft), ..Blemishes::default() };
     match endings {
         [Some(Ending::Value(a)), Some(Ending::Value(b))] => {
-            Blemishes { differs_only_in_effects: !kernel::values_differ(a, b), ..plain }
+            Blemishes { needs_effects: !kernel::values_differ(a, b) || draft::remembers(draft), ..plain }
         }
         [Some(Ending::Exception { .. }), Some(Ending::Exception { .. })] => {
             Blemishes { both_raise: true, ..plain }

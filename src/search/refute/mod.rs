@@ -13,6 +13,7 @@ mod explore;
 mod fold;
 mod judge;
 mod opponent;
+mod plainer;
 mod play;
 mod realise;
 mod samples;
@@ -36,7 +37,7 @@ const WORK_FOR_A_VALUE: u64 = 200_000;
 /// The work for finding a better witness than one with a lesser blemish.
 const WORK_FOR_A_BETTER_VALUE: u64 = 30_000;
 
-const WORK_FOR_SHRINKING: u64 = 500_000;
+const WORK_FOR_SHRINKING: u64 = 800_000;
 
 /// Counts work that cannot stop halfway. The next step of the play meets the limit, if this passed it.
 fn charge(meter: &Meter, units: usize) {
@@ -92,8 +93,8 @@ struct Search<'a> {
     goal: &'a Goal,
     scope: Vec<Name>,
     explorer: Explorer,
-    /// The work of the explorer's own plays.
-    explored: u64,
+    /// The work that the agenda may have: half that of the new plays, and twice that of those that only repeat.
+    allowance: u64,
     agenda: Agenda,
     /// A play that has been made and not yet followed up. It outlives a round that ends during its check.
     report: Option<Report>,
@@ -103,7 +104,7 @@ struct Search<'a> {
 impl<'a> Search<'a> {
     fn new(goal: &'a Goal, meter: &Meter) -> Self {
         let (explorer, agenda) = (Explorer::new(goal, meter), Agenda::default());
-        Self { goal, scope: goal.scope(), explorer, explored: 0, agenda, report: None, suspect: None }
+        Self { goal, scope: goal.scope(), explorer, allowance: fuel(2), agenda, report: None, suspect: None }
     }
 
     fn is_finished(&self) -> bool {
@@ -119,11 +120,11 @@ impl<'a> Search<'a> {
             return self.follow_up(setting);
         }
         let start = setting.meter.spent();
-        let allowance = if self.explorer.is_stale() { u64::MAX } else { fuel(1) + self.explored / 2 };
+        let allowance = if self.explorer.is_stale() { u64::MAX } else { self.allowance };
         let Some((level, job)) = self.agenda.take(allowance) else {
-            let report = self.explorer.explore(setting);
-            self.explored += setting.meter.spent() - start;
-            self.report = Some(report?);
+            let report = self.explorer.explore(setting)?;
+            self.allowance += (setting.meter.spent() - start) * if report.is_repeat { 4 } else { 1 } / 2;
+            self.report = Some(report);
             return Ok(None);
         };
         let found = self.resume(&job, level, setting);

@@ -17,7 +17,7 @@ use crate::term::{Dialect, Head, Name, Symbol, Term};
 
 static INSTANCE: LazyLock<Symbol> = LazyLock::new(|| "F".into());
 
-/// The most recent functions that an entry holds have an option each, and the others share one.
+/// So many of the newest functions that an entry holds have an option each, and all share one more.
 const RECENT: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -197,7 +197,8 @@ impl Play<'_> {
             }
         }
         let site = self.opponent.tables[table].site.and(1);
-        if self.turn != Turn::Second && !undecided.is_empty() && self.chooser.choose(site, &[6, 1])? == 1 {
+        let weights = [if self.chooser.temper.is_deep() { 40 } else { 6 }, 1];
+        if self.turn != Turn::Second && !undecided.is_empty() && self.chooser.choose(site, &weights)? == 1 {
             let (position, open) = &undecided[below(undecided.len(), &mut self.chooser.dice(site))];
             if self.unknowns.unify(open) {
                 return Ok(Some(*position));
@@ -236,7 +237,7 @@ impl Play<'_> {
         let before = held.len();
         self.collect_functions(&key, question, held);
         let reply =
-            if stops { Reply::Stop } else { self.invent_reply(role, site, held, held.len() > before)? };
+            if stops { Reply::Stop } else { self.invent_reply(role, site, held, held.len() - before)? };
         self.opponent.tables[table].entries.push(Entry { key, reply: reply.clone() });
         Ok(reply)
     }
@@ -256,13 +257,16 @@ impl Play<'_> {
         Ok(())
     }
 
-    fn invent_reply(&mut self, role: Role, site: Site, held: &[Term], has_news: bool) -> Result<Reply, Halt> {
+    fn invent_reply(&mut self, role: Role, site: Site, held: &[Term], news: usize) -> Result<Reply, Halt> {
+        let has_news = news > 0;
         let may_raise = role == Role::Callback && self.dialect == Dialect::Erlang;
         let calls = match (held.len(), role, has_news) {
             (0, ..) => 0,
             (_, Role::Observer, true) => 60,
             (_, _, true) => 16,
-            _ => 6,
+            // To go on calling the same functions would make a deep play wide as well.
+            _ if self.chooser.temper.is_deep() => 2,
+            _ => 8,
         };
         let asked = site.and(3).and(usize::from(has_news));
         let option = if calls > 0 || may_raise {
@@ -274,7 +278,7 @@ impl Play<'_> {
             0 if role == Role::Observer => Reply::Return(Value::Data(Term::int(0))),
             0 => Reply::Return(self.invent_value(site.and(4), held.len(), 0)?),
             1 => {
-                let callee = self.choose_held(asked.and(5), held.len())?;
+                let callee = self.choose_held(asked.and(5), held.len(), news)?;
                 let arity = held[callee].arity().ok_or(Halt::Abandoned)?;
                 let argument = |at| self.invent_value(site.and(6).and(at), held.len(), 0);
                 let arguments = (0..arity).map(argument).collect::<Result<_, _>>()?;
@@ -288,18 +292,24 @@ impl Play<'_> {
         })
     }
 
-    fn choose_held(&mut self, site: Site, count: usize) -> Result<usize, Halt> {
-        let weights: [u32; RECENT + 1] = [6, 4, 2, 1, 1];
-        let age = if count > 1 { self.chooser.choose(site, &weights[..count.min(RECENT + 1)])? } else { 0 };
-        Ok(if age < RECENT { count - 1 - age } else { below(count - RECENT, &mut self.chooser.dice(site)) })
+    /// One of `count` functions, and mostly one of the last `news`, which have only just been given.
+    fn choose_held(&mut self, site: Site, count: usize, news: usize) -> Result<usize, Halt> {
+        let recent = if news > 0 { news } else { count }.min(RECENT);
+        let mut weights = [0; RECENT + 1];
+        weights[..recent].fill(6);
+        weights[RECENT] = u32::from(count > recent) * if news > RECENT { 12 } else { 1 };
+        let age = if count > 1 { self.chooser.choose(site, &weights)? } else { 0 };
+        Ok(if age < RECENT { count - 1 - age } else { below(count, &mut self.chooser.dice(site)) })
     }
 
     /// An unknown can become anything closed, so the other options are only for passing on what is held.
     fn invent_value(&mut self, site: Site, held: usize, depth: usize) -> Result<Value, Halt> {
-        let weights = [if depth == 0 { 24 } else { 6 }, 5, 1, 2, 1, if depth < 3 { 2 } else { 0 }];
+        // A play that goes deep keeps to simple values, or its witness would be past reading.
+        let rich = u32::from(!self.chooser.temper.is_deep() && depth < 3);
+        let weights = [if depth == 0 { 24 } else { 6 }, 6, rich, 2 * rich, rich, 2 * rich];
         Ok(match if held > 0 { self.chooser.choose(site, &weights)? } else { 0 } {
             0 => Value::Data(self.unknowns.fresh()),
-            1 => Value::Held(self.choose_held(site.and(10), held)?),
+            1 => Value::Held(self.choose_held(site.and(10), held, 0)?),
             option @ 2..=4 => Value::Closure(self.callback(option - 2, Site::FUNCTION.and(61))?),
             _ => {
                 let head = self.invent_value(site.and(11), held, depth + 1)?;

@@ -190,7 +190,9 @@ impl<'a> Play<'a> {
             Finding::SecondIsSlow | Finding::SecondIsEndless => {}
             Finding::Difference | Finding::OtherError => self.unknowns.arithmetic_mut().relax(),
         }
-        self.unknowns.close_all().then(|| realise::realise(&self.unknowns, &self.opponent, self.scope_size))
+        self.unknowns
+            .close_all()
+            .then(|| realise::realise(&self.unknowns, &self.opponent, self.scope_size))?
     }
 
     fn can_differ(&mut self, a: &Term, b: &Term) -> bool {
@@ -210,7 +212,7 @@ impl<'a> Play<'a> {
             idle = if self.chooser.tape.len() == decisions { idle + 1 } else { 0 };
             decisions = self.chooser.tape.len();
             // Larger inputs take longer.
-            if idle > fuel + 50 * decisions as u64 {
+            if idle > fuel + 100 * decisions as u64 {
                 break Err(Halt::OutOfFuel);
             }
             if is_data(&machine.focus) && u64::from(machine.focus.size()) > MAX_VALUE_SIZE + 8 * self.steps {
@@ -387,9 +389,7 @@ impl Host for Play<'_> {
         } else {
             machine::matches(pattern, value).map_err(|_| Halt::Abandoned)?
         };
-        if found.is_none() {
-            self.note_distance(site, pattern, value);
-        }
+        self.note_distance(site, pattern, value);
         self.chooser.pass(site, usize::from(found.is_some()));
         Ok(found)
     }

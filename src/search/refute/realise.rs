@@ -2,21 +2,23 @@
 
 use super::draft::{self, wildcard};
 use super::opponent::{Opponent, Reply, Role, Value, announcement};
-use super::unknowns::{self, Unknowns, is_data};
+use super::unknowns::{self, MAX_NODES, Unknowns, is_data};
 use crate::term::{Head, Name, Term, deep};
 
 /// A tuple of a value for each name of the goal, and then the context. No unknown may be open.
-pub fn realise(unknowns: &Unknowns, opponent: &Opponent, scope_size: usize) -> Term {
-    let mut writer = Writer { unknowns, opponent, serial: 0 };
+/// `None` if it would be vast.
+pub fn realise(unknowns: &Unknowns, opponent: &Opponent, scope_size: usize) -> Option<Term> {
+    let mut writer = Writer { unknowns, opponent, serial: 0, nodes: 0 };
     let context = writer.table(0, vec![draft::hole()], &[]);
     let values: Vec<_> = (0..scope_size).map(|index| writer.data(&unknowns::nth(index))).collect();
-    Term::tuple(values.into_iter().chain([context]))
+    (writer.nodes < MAX_NODES).then(|| Term::tuple(values.into_iter().chain([context])))
 }
 
 struct Writer<'a> {
     unknowns: &'a Unknowns<'a>,
     opponent: &'a Opponent,
     serial: u32,
+    nodes: usize,
 }
 
 impl Writer<'_> {
@@ -25,12 +27,17 @@ impl Writer<'_> {
         Term::name(Name { serial: self.serial, text: text.into() })
     }
 
+    fn root(&mut self, value: &Term) -> Term {
+        self.nodes += 1;
+        if self.nodes < MAX_NODES { self.unknowns.root(value) } else { Term::nil() }
+    }
+
     fn number(&self, root: &Term) -> Option<Term> {
         self.unknowns.sum(root).map(|sum| Term::int(self.unknowns.arithmetic().value(&sum)))
     }
 
     fn data(&mut self, value: &Term) -> Term {
-        let root = self.unknowns.root(value);
+        let root = self.root(value);
         if is_data(&root) {
             return root.map_children(|_, part| deep(|| self.data(part)));
         }
@@ -48,8 +55,7 @@ impl Writer<'_> {
         let subjects = table.remembers.iter().map(remember).chain(parameters.iter().cloned()).collect();
         let mut body = deep(|| self.table(number, subjects, held));
         if let Some(name) = &table.announces {
-            let own = Term::call("erlang", "self", &[]);
-            body = draft::sequence(Term::call("erlang", "!", &[own, announcement(name, &parameters)]), body);
+            body = draft::sequence(draft::send(announcement(name, &parameters)), body);
         }
         draft::function(&parameters, body)
     }
@@ -82,7 +88,7 @@ impl Writer<'_> {
 
     /// The functions that the key had when it was made are added to `held`. Later ones are not named.
     fn pattern(&mut self, key: &Term, mut held: Option<&mut Vec<Term>>) -> Term {
-        let root = self.unknowns.root(key);
+        let root = self.root(key);
         held = held.filter(|_| key.as_name().is_none());
         match (root.head(), held) {
             (_, Some(held)) if root.arity().is_some() => {

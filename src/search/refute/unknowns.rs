@@ -13,6 +13,9 @@ use crate::term::{Dialect, Head, Integer, Linear, Name, Symbol, Term, deep};
 
 static UNKNOWN: LazyLock<Symbol> = LazyLock::new(|| "U".into());
 
+/// Unknowns that are shared can make a value exponentially larger than the work of deciding them.
+pub const MAX_NODES: usize = 200_000;
+
 /// Values, each with a pattern or with another value.
 pub type Pairs = SmallVec<[(Term, Term); 2]>;
 
@@ -42,8 +45,8 @@ enum State {
 
 struct Slot {
     state: State,
-    /// It stands where a list would go on.
-    is_tail: bool,
+    /// What is usual where it stands: `[]` for a tail, an atom for the first field of a tuple.
+    usual: Kinds,
     /// Each of these must fail to match in at least one pair, and is looked at again once this is decided.
     apart: Vec<Pairs>,
 }
@@ -80,13 +83,13 @@ impl<'a> Unknowns<'a> {
     }
 
     pub fn fresh(&mut self) -> Term {
-        self.fresh_at(false)
+        self.fresh_at(Kinds::INT)
     }
 
-    fn fresh_at(&mut self, is_tail: bool) -> Term {
+    fn fresh_at(&mut self, usual: Kinds) -> Term {
         charge(self.meter, 2);
         let writable = Kinds::of_dialect(self.dialect) & !(Kinds::PORT | Kinds::REFERENCE);
-        self.slots.push(Slot { state: State::Open(writable), is_tail, apart: Vec::new() });
+        self.slots.push(Slot { state: State::Open(writable), usual, apart: Vec::new() });
         nth(self.slots.len() - 1)
     }
 
@@ -151,10 +154,9 @@ impl<'a> Unknowns<'a> {
 
     /// The value with all that is decided put in, except inside functions.
     pub fn resolved(&self, value: &Term) -> Term {
-        if !value.has_free_names() {
+        if !value.has_free_names() || self.meter.spend(1).is_err() {
             return value.clone();
         }
-        charge(self.meter, 1);
         let root = self.root(value);
         if is_data(&root) { root.map_children(|_, part| deep(|| self.resolved(part))) } else { root }
     }
@@ -227,7 +229,8 @@ impl<'a> Unknowns<'a> {
     fn residue_of(&self, mut pending: Pairs) -> Option<Pairs> {
         let mut open = Pairs::new();
         pending.reverse();
-        while let Some((value, pattern)) = pending.pop() {
+        for _ in 0..MAX_NODES {
+            let Some((value, pattern)) = pending.pop() else { return Some(open) };
             charge(self.meter, 1);
             if is_wild(&pattern) || value.address() == pattern.address() {
                 continue;
@@ -255,7 +258,7 @@ impl<'a> Unknowns<'a> {
                 _ => return None,
             }
         }
-        Some(open)
+        None
     }
 
     /// The difference of two roots that are integers.
@@ -274,21 +277,26 @@ impl<'a> Unknowns<'a> {
         let Some(index) = index_of(value) else {
             return self.gap(value, pattern).is_some_and(|gap| self.arithmetic_mut().assume(&gap, Is::Zero));
         };
-        let Some(shape) = self.filled(pattern, index, false) else { return false };
+        let Some(shape) = self.filled(pattern, index, Kinds::INT) else { return false };
         self.narrow(&shape, self.kinds(value))
             && self.decide(index, shape.clone())
             && index_of(&shape).is_none_or(|twin| self.review(twin))
     }
 
     /// The pattern as a value for an unknown, which may hold neither itself nor code of the goal.
-    fn filled(&mut self, pattern: &Term, unknown: usize, is_tail: bool) -> Option<Term> {
-        charge(self.meter, 1);
+    fn filled(&mut self, pattern: &Term, unknown: usize, usual: Kinds) -> Option<Term> {
+        self.meter.spend(1).ok()?;
         let pattern = self.root(pattern);
         match pattern.view() {
-            _ if is_wild(&pattern) => Some(self.fresh_at(is_tail)),
-            (Head::Alias, [inner]) => deep(|| self.filled(inner, unknown, is_tail)),
+            _ if is_wild(&pattern) => Some(self.fresh_at(usual)),
+            (Head::Alias, [inner]) => deep(|| self.filled(inner, unknown, usual)),
             (head, parts) if is_data(&pattern) => {
-                let fill = |(at, part)| deep(|| self.filled(part, unknown, at == 1 && *head == Head::Cons));
+                let usual = |at| match (head, at) {
+                    (Head::Cons, 1) => Kinds::NIL,
+                    (Head::Tuple, 0) => Kinds::OTHER_ATOM,
+                    _ => Kinds::INT,
+                };
+                let fill = |(at, part)| deep(|| self.filled(part, unknown, usual(at)));
                 let parts: Option<Vec<_>> = parts.iter().enumerate().map(fill).collect();
                 Some(Term::new(head.clone(), parts?))
             }
@@ -320,13 +328,10 @@ impl<'a> Unknowns<'a> {
     /// Gives an open root the plainest value that it can have.
     pub fn close(&mut self, root: &Term) -> bool {
         let Some(index) = index_of(root) else { return false };
-        let is_list = self.slots[index].is_tail || !self.kinds(root).meets(Kinds::CONS);
-        if is_list && self.assign(root, Term::nil()) {
-            return true;
-        }
         let kinds = self.kinds(root);
+        let usual = if kinds.meets(Kinds::CONS) { self.slots[index].usual } else { Kinds::NIL };
         // The unknown's own number sets it apart from all the others at once.
-        samples::PLAIN_KINDS.into_iter().filter(|kind| kinds.meets(*kind)).any(|kind| {
+        std::iter::once(usual).chain(samples::PLAIN_KINDS).filter(|kind| kinds.meets(*kind)).any(|kind| {
             [0, 1, 2 + index, 1000 + index]
                 .into_iter()
                 .any(|number| self.assign(root, samples::plain(kind, number)))

@@ -4,7 +4,7 @@ use dashu_base::{Abs, Signed};
 use smallvec::SmallVec;
 
 use super::{Constraint, Evaluation, Kinds, Progress, Sequent, Sort, Test};
-use crate::term::{Head, Linear, Name, Substitution, Term};
+use crate::term::{Head, Integer, Linear, Name, Substitution, Term};
 
 /// What the sequent knows is contradictory, so it holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +12,9 @@ pub struct Absurd;
 
 /// Stopping early only loses knowledge. Cyclic similarities could otherwise be unfolded for ever.
 const MAX_ROUNDS: usize = 200;
+
+/// Sharing can make a term exponentially larger than its memory. Past this size, nothing is learnt of it.
+pub(super) const MAX_SIZE: u32 = 200_000;
 
 pub(super) type Pairs = SmallVec<[(Term, Term); 2]>;
 
@@ -32,6 +35,9 @@ impl Sequent {
             let kinds = self.sort(value).meet(self.sort(pattern)).kinds;
             match (value.view(), pattern.view()) {
                 _ if kinds == Kinds::NONE => return None,
+                _ if value.size().min(pattern.size()) > MAX_SIZE => {
+                    open.push((value.clone(), pattern.clone()))
+                }
                 ((Head::Free(_) | Head::Sum(_), _), _) | (_, (Head::Free(_) | Head::Sum(_), _)) => {
                     if let Some(gap) = self.difference(value, pattern)
                         && (gap.as_constant().is_some() || !(&gap.constant % gap.divisor()).is_zero())
@@ -196,7 +202,11 @@ impl Sequent {
             return Err(Absurd);
         }
         let gap = gap.floor_divided(&divisor);
-        let Some((name, factor)) = gap.terms().iter().rev().min_by_key(|(_, factor)| factor.abs()).cloned()
+        // Any unknown would do; one that is alone on its side leaves the plainest sum.
+        let company =
+            |factor: &Integer| gap.terms().iter().filter(|(_, other)| other.sign() == factor.sign()).count();
+        let Some((name, factor)) =
+            gap.terms().iter().rev().min_by_key(|(_, factor)| (factor.abs(), company(factor))).cloned()
         else {
             return if gap.constant.is_zero() { Ok(()) } else { Err(Absurd) };
         };
@@ -217,21 +227,26 @@ impl Sequent {
         if value.mentions(name) {
             return Err(Absurd);
         }
+        if self.terms_mut().any(|term| term.has_free_names() && term.size() > MAX_SIZE) {
+            return Ok(());
+        }
         let (_, sort) = self.scope.remove(position);
         self.narrow(value, sort)?;
         let substitution: Substitution = [(name, value.clone())].into_iter().collect();
+        self.terms_mut().for_each(|term| term.substitute_in_place(&substitution));
+        Ok(())
+    }
+
+    fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
         let runs = self.facts.iter_mut().map(|fact| &mut fact.run).chain([&mut self.claim.run]);
         let equations = self.equations.iter_mut().flat_map(|(a, b)| [a, b]);
         let measure = if let Progress::Size(measure) = &mut self.progress { Some(measure) } else { None };
-        for term in
-            runs.flat_map(Evaluation::terms_mut).chain(equations).chain(measure).chain([&mut self.tracked])
-        {
-            term.substitute_in_place(&substitution);
-        }
-        for constraint in &mut self.constraints {
-            *constraint = constraint.map(|term| term.substitute(&substitution));
-        }
-        Ok(())
+        let constraints = self.constraints.iter_mut().flat_map(Constraint::terms_mut);
+        runs.flat_map(Evaluation::terms_mut)
+            .chain(constraints)
+            .chain(equations)
+            .chain(measure)
+            .chain([&mut self.tracked])
     }
 
     /// Runs are deterministic, so two facts about one run have one outcome and one length.
@@ -332,7 +347,7 @@ impl Sequent {
             self.equations.push((lower.clone(), upper.clone()));
             return Ok(None);
         }
-        if is_data(lower.head()) && lower.head() == upper.head() {
+        if is_data(lower.head()) && lower.head() == upper.head() && lower.size() <= MAX_SIZE {
             if lower.children().len() != upper.children().len() {
                 return Err(Absurd);
             }

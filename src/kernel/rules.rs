@@ -79,7 +79,7 @@ impl Sequent {
                 self.conclude(claim, theory)?;
                 vec![first, self]
             }
-            Step::Compare => self.compare()?,
+            Step::Compare => self.compare(theory)?,
             Step::Strengthen => {
                 require(self.claim.wanted != Wanted::Ends, "the claim wants no particular outcome")?;
                 self.claim.wanted = Wanted::Same;
@@ -266,7 +266,7 @@ impl Sequent {
         Ok(())
     }
 
-    fn compare(self) -> Premises {
+    fn compare(self, theory: &Theory) -> Premises {
         let wanted = &self.claim.run;
         let (status, value) = match wanted.expression.view() {
             (Head::Outcome, [status, value]) => (status.clone(), value),
@@ -283,8 +283,12 @@ impl Sequent {
         } else {
             require(!self.kinds(&status).meets(Kinds::RETURN), "one run raises, and the other may return")?;
         }
-        let mut premises = Vec::new();
+        let (mut premises, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
         while let Some((lower, upper)) = pending.pop() {
+            theory.meter.spend(1 + premises.len() as u64)?;
+            if !seen.insert((lower.clone(), upper.clone())) {
+                continue;
+            }
             let assumed = Constraint::Similar(lower.clone(), upper.clone());
             if lower == upper || (self.claim.wanted == Wanted::Similar && self.constraints.contains(&assumed))
             {

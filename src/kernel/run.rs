@@ -4,14 +4,12 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
+use super::knowledge::MAX_SIZE;
 use super::proof::require;
 use super::{Absurd, Claim, Evaluation, Fact, FactId, Kinds, Rank, Rejection, Sequent, Sort, Target, Test};
 use crate::machine::builtin::{Builtin, Purity};
 use crate::machine::{Code, Host, Lookup, Machine, Meter, Stop};
 use crate::term::{Dialect, Head, Observation, Term};
-
-/// Sharing can make an open term exponentially larger than its memory, and substitution as slow.
-const MAX_OPEN_SIZE: u32 = 200_000;
 
 /// What stays fixed throughout a proof.
 pub struct Theory<'a> {
@@ -145,10 +143,7 @@ impl Sequent {
         let mut host = Symbolic { sequent: self, theory, world: run.before, rank, leave };
         let stop = loop {
             theory.meter.spend(1)?;
-            require(
-                machine.focus.is_closed() || machine.focus.size() < MAX_OPEN_SIZE,
-                "a term grew too large",
-            )?;
+            require(machine.focus.is_closed() || machine.focus.size() < MAX_SIZE, "a term grew too large")?;
             if let Err(stop) = machine.step(&mut host) {
                 break stop;
             }

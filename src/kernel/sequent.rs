@@ -89,13 +89,18 @@ impl Constraint {
         std::iter::once(first).chain(second)
     }
 
+    pub fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+        let (first, second) = match self {
+            Self::Apart(a, b) | Self::Similar(a, b) | Self::Endless(a, b) => (a, Some(b)),
+            Self::AtLeastZero(a) => (a, None),
+        };
+        std::iter::once(first).chain(second)
+    }
+
     pub fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Self {
-        match self {
-            Self::Apart(a, b) => Self::Apart(change(a), change(b)),
-            Self::AtLeastZero(a) => Self::AtLeastZero(change(a)),
-            Self::Similar(a, b) => Self::Similar(change(a), change(b)),
-            Self::Endless(a, b) => Self::Endless(change(a), change(b)),
-        }
+        let mut changed = self.clone();
+        changed.terms_mut().for_each(|term| *term = change(term));
+        changed
     }
 }
 

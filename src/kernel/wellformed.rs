@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::knowledge::MAX_SIZE;
 use super::proof::require;
 use super::{Claim, Constraint, Evaluation, Measure, Proof, Rejection, Step, Test};
 use crate::machine::builtin;
@@ -109,7 +110,9 @@ impl<'a> Checker<'a> {
     fn visit(&mut self, term: &'a Term, role: Role) -> Option<()> {
         use Role::{Clause, Expression, Group, Pattern, Shape, Value};
         let (head, children) = term.view();
-        let binds = |pattern: &Term, position| names_bound_by(pattern) == head.binds(position) as usize;
+        let binds = |pattern: &Term, position| {
+            pattern.size() <= MAX_SIZE && names_bound_by(pattern) == head.binds(position) as usize
+        };
         // The roles of the children in turn, and whether the last repeats.
         let roles: &[Role] = match (head, children, role) {
             (Head::Clause(_), [pattern, _, _], Clause) if binds(pattern, 1) => &[Pattern, Expression],
@@ -117,6 +120,7 @@ impl<'a> Checker<'a> {
                 children.iter().all(|function| matches!(function.head(), Head::Fun(_))).then_some(&[Value])?
             }
             (_, _, Clause | Group) => return None,
+            (_, _, Shape) if term.size() > MAX_SIZE => return None,
             (Head::Int(_) | Head::Nil | Head::Atom(_) | Head::Bits(_), [], _) => &[],
             (Head::Float(number), [], _) if number.0.is_finite() => &[],
             (Head::Cons, [_, _], _) | (Head::Tuple | Head::Values, _, _) => std::slice::from_ref(&role),

@@ -63,7 +63,7 @@ impl Engine<'_> {
                 break;
             }
         }
-        self.solve(state, Limits { lemmas: 0, splits: 0, ..limits })
+        self.solve(state, Limits { lemmas: false, splits: 0, ..limits })
     }
 
     /// Fourier–Motzkin elimination. The kernel rounds each sum to the integers, and sees the contradiction.

@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::engine::{Engine, Limits, Search};
-use super::library::Role;
+
 use super::state::State;
 use super::widening::{Integers, widen};
 use crate::kernel::{Claim, Evaluation, Fact, FactId, Kinds, Measure, Step, Target};
@@ -13,7 +13,8 @@ const PREFIXES: [u64; 3] = [0, 60, 3000];
 impl Engine<'_> {
     pub fn derive_divergence(&mut self, state: &State) -> Search<Option<Vec<Step>>> {
         // Long runs of closed calls have been tried by whoever asks this.
-        self.allowance = 8_000;
+        self.allowance = 40_000;
+        self.computes = false;
         for calls in PREFIXES {
             let steps = self.separately(|engine| {
                 let Some(fact) = state.sequent.facts.last() else { return Ok(false) };
@@ -40,7 +41,13 @@ impl Engine<'_> {
         }
         let is_restless = |fact: &&Fact| {
             let note = state.note(fact.id);
-            note.cyclic || note.waiting.as_ref().is_none_or(|(_, test)| test.is_none())
+            let is_suspect = fact.run.expression.is_closed() || state.sequent.claim == Claim::falsehood();
+            note.cyclic
+                || (is_suspect
+                    && note
+                        .waiting
+                        .as_ref()
+                        .is_none_or(|(call, test)| test.is_none() || *call != fact.run.expression))
         };
         let restless: Vec<_> = state
             .live_facts()
@@ -49,8 +56,7 @@ impl Engine<'_> {
             .collect();
         for fact in restless.into_iter().take(3) {
             for draft in self.families(state, fact) {
-                if let Some((lemma, instance)) = self.prove_by(&draft, 0, Some(vec![Measure::Calls(0)]))? {
-                    self.library.set_role(lemma, Role::Never);
+                if let Some((lemma, instance)) = self.prove_now(&draft, &[Measure::Calls(0)])? {
                     if self.solve_by(state, Step::Use { lemma, instance }, Limits::NONE)? {
                         return Ok(true);
                     }

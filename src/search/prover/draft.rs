@@ -1,7 +1,7 @@
 //! Statements drawn from a sequent, to be proved as lemmas.
 
 use super::state::{State, digest};
-use crate::kernel::{Claim, Constraint, Evaluation, Kinds, Sequent, Sort, Statement};
+use crate::kernel::{Claim, Constraint, Evaluation, Kinds, Sequent, Sort, Statement, Wanted};
 use crate::term::{Head, Name, Substitution, Term};
 
 /// A statement, and how to get from it back to the sequent that it was drawn from.
@@ -88,6 +88,21 @@ impl Draft {
 }
 
 pub fn key(statement: &Statement) -> (Key, Vec<Name>) {
+    let Claim { run, wanted, .. } = &statement.claim;
+    let forwards = oriented_key(statement);
+    if *wanted != Wanted::Same
+        || !run.expression.is_value()
+        || *run != Evaluation::plain(run.expression.clone(), run.value.clone())
+    {
+        return forwards;
+    }
+    let claim = Claim::new(Evaluation::plain(run.value.clone(), run.expression.clone()), Wanted::Same);
+    std::cmp::min_by_key(forwards, oriented_key(&Statement { claim, ..statement.clone() }), |(key, _)| {
+        digest(key)
+    })
+}
+
+fn oriented_key(statement: &Statement) -> (Key, Vec<Name>) {
     let blank = Term::leaf(Head::Wildcard);
     let shape = |run: &Evaluation| {
         let erase = |part: &Term, _| match part.head() {

@@ -6,7 +6,7 @@ use super::draft::Key;
 use super::library::Library;
 use super::sample::Sampler;
 use super::state::{Lineage, State};
-use crate::kernel::{Rejection, Sequent, Statement, Step, Theory};
+use crate::kernel::{Rejection, Sequent, Step, Theory};
 use crate::machine::Exhausted;
 use crate::search::Setting;
 use crate::term::{Goal, Term};
@@ -18,18 +18,16 @@ pub type Search<T> = Result<T, Exhausted>;
 pub struct Limits {
     /// Case splits that no run is waiting on.
     pub splits: u8,
-    /// Nesting of new lemmas.
-    pub lemmas: u8,
+    /// Whether a stuck subgoal may use the lemmas that were proposed for it, and ask for more.
+    pub lemmas: bool,
     /// Applications of pairs of functions.
     pub applications: u8,
 }
 
 impl Limits {
-    pub const NONE: Self = Self { splits: 0, lemmas: 0, applications: 0 };
-
-    pub fn with_lemmas(lemmas: u8) -> Self {
-        Self { splits: 3, lemmas, applications: 4 }
-    }
+    pub const NONE: Self = Self { splits: 0, lemmas: false, applications: 0 };
+    pub const FULL: Self = Self { splits: 3, lemmas: true, applications: 5 };
+    pub const WITHOUT_LEMMAS: Self = Self { splits: 3, lemmas: false, applications: 3 };
 }
 
 /// What came of trying to prove a statement.
@@ -37,14 +35,18 @@ impl Limits {
 pub enum Attempted {
     Proved(usize),
     InProgress,
-    /// Testing or a subgoal showed it to be false.
-    False,
-    /// With this nesting, with this much work if that ran out, and with this many lemmas at hand.
-    Failed {
-        lemmas: u8,
-        work: Option<u64>,
-        known: usize,
-    },
+    /// With the allowance that it had, if that ran out.
+    Failed(Option<u64>),
+}
+
+/// A subgoal on which an attempt gave up.
+#[derive(Clone, Debug)]
+pub struct Stuck {
+    pub state: State,
+    /// It is a premise of some lemma, so it may be false although the attempt's statement is true.
+    pub is_side: bool,
+    /// It is a case of a stuck subgoal.
+    pub is_split: bool,
 }
 
 pub struct Engine<'a> {
@@ -53,15 +55,16 @@ pub struct Engine<'a> {
     pub library: Library,
     /// The derivation in progress, in the order that the kernel checks it.
     pub steps: Vec<Step>,
-    /// The work that the present round may take, from which parts of the search take their shares.
+    /// The work that the present attempt may take.
     pub allowance: u64,
-    /// Some part ran out of its share.
+    /// Some part of the attempt ran out of work.
     pub starved: bool,
-    /// The first subgoal on which the latest attempt gave up.
-    pub stalled: Option<Statement>,
     pub unsupported: Option<String>,
-    /// A subgoal of the innermost lemma has a counterexample.
-    pub(super) falsified: bool,
+    pub(super) stuck: Vec<Stuck>,
+    /// Whether the attempt may ask for lemmas about the cases of a stuck subgoal.
+    pub(super) may_split: bool,
+    /// Whether long runs of closed calls are worth trying.
+    pub(super) computes: bool,
     /// A subgoal that was given up held a function as a value.
     pub(super) met_function: bool,
     /// Calls stay folded for as long as they can be paired with the other side's.
@@ -71,7 +74,7 @@ pub struct Engine<'a> {
     pub(super) sampler: Option<Box<Sampler<'a>>>,
     pub(super) attempts: FxHashMap<Key, Attempted>,
     pub(super) generalisations: FxHashMap<Key, Vec<super::Draft>>,
-    pub(super) conjectures: FxHashMap<Key, Vec<super::synthesis::Conjecture>>,
+    pub(super) conjectures: FxHashMap<(Key, super::synthesis::Breadth), Vec<super::synthesis::Conjecture>>,
     /// The latest lemma for each pair of counterparts.
     pub(super) pairs: FxHashMap<Key, usize>,
     pub(super) recursive: FxHashMap<Term, bool>,
@@ -91,9 +94,10 @@ impl<'a> Engine<'a> {
             steps: Vec::new(),
             allowance: 300_000,
             starved: false,
-            stalled: None,
             unsupported: None,
-            falsified: false,
+            stuck: Vec::new(),
+            may_split: false,
+            computes: true,
             met_function: false,
             lockstep: false,
             establishing: 0,

@@ -20,6 +20,16 @@ fn pair(claim: &Claim) -> Term {
     Term::cons(claim.run.value.clone(), claim.run.expression.clone())
 }
 
+/// The claim about a pair of functions, with the facts that relate the values which they have captured.
+fn pair_draft(state: &State) -> Draft {
+    let captured = pair(&state.sequent.claim).free_names();
+    let is_within = |term: &Term| term.free_names().iter().all(|name| captured.contains(name));
+    let relates =
+        |fact: &&Fact| fact.run.terms().into_iter().all(is_within) && !holds_closure([&fact.run.value]);
+    let facts = state.live_facts().filter(relates).map(|fact| fact.run.clone()).collect();
+    Draft::with(&state.sequent, facts, state.sequent.claim.clone())
+}
+
 impl Engine<'_> {
     pub fn by_functions(&mut self, state: &State, limits: Limits) -> Search<bool> {
         let Some(applications) = limits.applications.checked_sub(1) else { return Ok(false) };
@@ -29,7 +39,7 @@ impl Engine<'_> {
         if upper.is_value() && *claim == similar(lower, upper) && self.by_similarity(state, limits, inner)? {
             return Ok(true);
         }
-        if self.lockstep && claim.wanted == Wanted::Same {
+        if claim.wanted == Wanted::Same {
             return Ok(false);
         }
         self.by_monotonicity(state, limits, inner)
@@ -64,7 +74,7 @@ impl Engine<'_> {
         if sequent.progress == (Progress::Depth { applied: true }) {
             return self.by_coinduction_hypothesis(state);
         }
-        if self.solve_by(state, Step::Apply, Limits { applications: inner.applications.min(2), ..inner })? {
+        if self.solve_by(state, Step::Apply, inner)? {
             return Ok(true);
         }
         Ok(inner.applications >= 2
@@ -72,7 +82,7 @@ impl Engine<'_> {
     }
 
     fn by_coinduction(&mut self, state: &State, limits: Limits) -> Search<bool> {
-        let mut draft = Draft::with(&state.sequent, Vec::new(), state.sequent.claim.clone());
+        let mut draft = pair_draft(state);
         for _ in 0..=MAX_WIDENINGS {
             let outer = self.widening.take();
             let mut request = None;
@@ -153,12 +163,7 @@ impl Engine<'_> {
         if hypotheses.len() >= MAX_PAIRS {
             return Ok(false);
         }
-        let is_about_pair = |fact: &&Fact| {
-            fact.run.value.free_names().iter().any(|name| current.mentions(*name))
-                && self.body_of(&fact.run.expression).is_some()
-        };
-        let facts = state.live_facts().filter(is_about_pair).map(|fact| fact.run.clone()).collect();
-        let Draft { statement, instance } = Draft::with(&state.sequent, facts, state.sequent.claim.clone());
+        let Draft { statement, instance } = pair_draft(state);
         let lemma = self.library.begin(statement, Measure::Depth);
         self.solve_by(state, Step::Coinduct { lemma, instance }, Limits::NONE)
     }
@@ -245,7 +250,9 @@ impl Engine<'_> {
                 let parts =
                     |call: &Term, world: &Term| Term::list(call.children().iter().chain([world]).cloned());
                 let is_candidate = fact.run.expression.as_call().is_some()
-                    && (self.body_of(call).is_none()
+                    && (call.children()[0].as_name().is_some()
+                        == fact.run.expression.children()[0].as_name().is_some())
+                    && (call.children()[0].as_name().is_some()
                         || call.children()[0] == fact.run.expression.children()[0])
                     && may_be_similar(
                         &state,
@@ -261,7 +268,7 @@ impl Engine<'_> {
                 }
                 // That the call does not end may be just what makes the arguments similar.
                 let is_awaited =
-                    awaited.is_some_and(|(awaited, _)| awaited == call) && inner.applications >= 3;
+                    awaited.is_some_and(|(awaited, _)| awaited == call) && inner.applications >= 2;
                 let closed = is_awaited
                     && self.attempt(|engine| {
                         let Some([ends, endless]) = &engine
@@ -284,9 +291,9 @@ impl Engine<'_> {
     fn monotone(&mut self, state: &State, step: Step, limits: Limits, inner: Limits) -> Search<bool> {
         let Some(mut premises) = self.step(state, step)? else { return Ok(false) };
         let rest = premises.split_off(premises.len().min(1));
-        let falsified = self.falsified;
+        let stuck = self.stuck.len();
         let similar = self.solve_all(premises, inner)?;
-        self.falsified = falsified;
+        self.stuck[stuck..].iter_mut().for_each(|stuck| stuck.is_side = true);
         Ok(similar && self.solve_all(rest, limits)?)
     }
 }

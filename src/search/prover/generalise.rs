@@ -3,8 +3,8 @@
 use super::draft::{Draft, transfer};
 use super::engine::{Engine, Search};
 use super::sample::Tested;
-use crate::kernel::{Claim, Evaluation, Kinds, Statement};
-use crate::term::{Head, Name, Substitution, Term};
+use crate::kernel::{Claim, Constraint, Evaluation, Kinds, Statement};
+use crate::term::{Head, Integer, Linear, Name, Substitution, Term};
 
 const MAX_FACTS: usize = 40;
 const MAX_ALTERNATIVES: usize = 3;
@@ -16,21 +16,21 @@ const MAX_OCCURRENCES: usize = 6;
 type Place = (usize, Vec<usize>);
 
 impl Engine<'_> {
-    /// More general statements that still pass the tests, the most promising first.
-    pub fn generalise(&mut self, draft: &Draft) -> Search<Vec<Draft>> {
+    /// More general statements that still pass the tests, the most promising first. Unless it is to
+    /// `find` them, there are none that were not found before.
+    pub fn generalise(&mut self, draft: &Draft, find: bool) -> Search<Vec<Draft>> {
         if draft.statement.facts.len() > MAX_FACTS || draft.size() > 2000 {
             return Ok(Vec::new());
         }
+        self.theory.meter.spend(2 * u64::from(draft.size()))?;
         let (key, names) = draft.key();
         // They are kept in terms of the key's own names, to serve any draft with that key.
         let numbered: Vec<_> =
             (0..names.len()).map(|position| Name { serial: position as u32, text: "".into() }).collect();
-        if !self.generalisations.contains_key(&key) {
+        if find && !self.generalisations.contains_key(&key) {
             let identity = numbered.iter().map(|name| (*name, Term::name(*name))).collect();
-            let found = self.generalisations_of(Draft {
-                instance: transfer(&identity, &numbered, &names),
-                ..draft.clone()
-            })?;
+            let numbered = Draft { instance: transfer(&identity, &numbered, &names), ..draft.clone() };
+            let found = self.generalisations_of(numbered)?;
             self.generalisations.insert(key.clone(), found);
         }
         let back = transfer(&draft.instance, &names, &numbered);
@@ -92,7 +92,13 @@ impl Engine<'_> {
                 found.push(core);
             }
         }
-        Ok(found)
+        let mut confirmed = Vec::new();
+        for draft in found {
+            if !self.sampler()?.test_on(&draft.statement, 100, 400)?.is_false() {
+                confirmed.push(draft);
+            }
+        }
+        Ok(confirmed)
     }
 
     pub fn is_type(&mut self, fact: &Evaluation) -> Search<bool> {
@@ -100,12 +106,21 @@ impl Engine<'_> {
         Ok(fact.expression.as_call().is_some_and(|(callee, _)| types.contains(callee)))
     }
 
+    /// In Erlang a run that raises ends too, so there the result has to be spelt out.
+    fn type_fact(&self, draft: &mut Draft, call: Term) -> Evaluation {
+        if self.theory.is_erlang() {
+            Evaluation::plain(call, Term::int(0))
+        } else {
+            draft.ending(call, self.universe())
+        }
+    }
+
     /// What a type gives back means nothing, so each fact of a type gets a result of its own.
     fn loosen_types(&mut self, draft: &mut Draft) -> Search<()> {
         for position in 0..draft.statement.facts.len() {
             let fact = draft.statement.facts[position].clone();
             if self.is_type(&fact)? {
-                draft.statement.facts[position] = draft.ending(fact.expression, self.universe());
+                draft.statement.facts[position] = self.type_fact(draft, fact.expression);
             }
         }
         draft.tidy();
@@ -124,7 +139,7 @@ impl Engine<'_> {
         for (_, kind) in types.into_iter().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1) {
             let call = Term::apply(kind, [value.clone()]);
             if draft.statement.facts.iter().all(|fact| fact.expression != call) {
-                let fact = draft.ending(call, self.universe());
+                let fact = self.type_fact(draft, call);
                 draft.statement.facts.push(fact);
             }
         }
@@ -231,8 +246,51 @@ impl Engine<'_> {
         Ok(draft)
     }
 
+    /// An accumulator can often be any integer, if the result moves with it.
+    fn shifted(&mut self, draft: Draft) -> Search<Draft> {
+        for number in (0..=draft.statement.facts.len()).rev() {
+            let run = draft.statement.facts.get(number).unwrap_or(&draft.statement.claim.run).clone();
+            let integer = |value: &Term| Linear::of(value).filter(|_| draft.sort(value).kinds == Kinds::INT);
+            let Some(((_, arguments), result)) = run.expression.as_call().zip(integer(&run.value)) else {
+                continue;
+            };
+            // An unknown that only this call has is as general as it can be.
+            let is_lone = |start: &Term| {
+                start.as_name().is_some_and(|name| {
+                    draft
+                        .statement
+                        .facts
+                        .iter()
+                        .chain([&draft.statement.claim.run])
+                        .filter(|run| run.expression.mentions(name))
+                        .count()
+                        == 1
+                })
+            };
+            let starts: Vec<_> = arguments
+                .iter()
+                .enumerate()
+                .filter(|(_, start)| !is_lone(start))
+                .filter_map(|(index, start)| Some((index, integer(start)?)))
+                .collect();
+            for (index, start) in starts {
+                let shift = |next: &mut Draft| {
+                    let unknown = next.fresh("A", Kinds::INT, Some(&start.to_term()));
+                    let moved = result.clone().minus(&start).plus(&Linear::of(&unknown).unwrap_or_default());
+                    put(&mut next.statement, &(number, vec![0, index + 1]), &unknown);
+                    put(&mut next.statement, &(number, vec![1]), &moved.to_term());
+                };
+                if let Some(next) = self.changed(&draft, shift)? {
+                    return Ok(next);
+                }
+            }
+        }
+        Ok(draft)
+    }
+
     /// Puts unknowns for constructed values, and tells apart the uses of one unknown.
     fn abstracted(&mut self, mut draft: Draft, origin: &Origin) -> Search<Draft> {
+        draft = self.shifted(draft)?;
         let mut tried: Vec<Term> = Vec::new();
         loop {
             let all = self.places(&draft.statement)?;
@@ -270,13 +328,29 @@ impl Engine<'_> {
                 }
                 self.add_types(&mut next, &unknown, origin)?;
                 next.tidy();
-                if self.passes(&next)? {
+                if let Some(next) = self.bounded(next, &unknown, &value)? {
                     draft = next;
                     tried.push(unknown);
                     break;
                 }
             }
         }
+    }
+
+    /// The draft if it passes. A contradiction about one integer may also hold of all beyond it.
+    fn bounded(&mut self, draft: Draft, unknown: &Term, value: &Term) -> Search<Option<Draft>> {
+        if self.passes(&draft)? {
+            return Ok(Some(draft));
+        }
+        let is_bounded = value.as_int().is_some() && draft.statement.claim == Claim::falsehood();
+        let gap = Linear::of(unknown).zip(Linear::of(value)).filter(|_| is_bounded).map(|(a, b)| a.minus(&b));
+        for bound in gap.into_iter().flat_map(|gap| [gap.times(&Integer::NEG_ONE), gap]) {
+            let bound = Constraint::AtLeastZero(bound.to_term());
+            if let Some(next) = self.changed(&draft, |next| next.statement.constraints.push(bound))? {
+                return Ok(Some(next));
+            }
+        }
+        Ok(None)
     }
 
     /// The values among the arguments and results, but for those of types.
@@ -294,7 +368,8 @@ impl Engine<'_> {
                 if term.is_value() && term.loose_indices() == 0 && !is_nested_nil && term.arity().is_none() {
                     places.push(((number, path.clone()), term.clone()));
                 }
-                if matches!(term.head(), Head::Apply | Head::Cons | Head::Tuple | Head::Add) && path.len() < 6
+                if matches!(term.head(), Head::Apply | Head::Cons | Head::Tuple | Head::Add | Head::Let(_))
+                    && path.len() < 8
                 {
                     for (position, child) in
                         term.children().iter().enumerate().skip(usize::from(*term.head() == Head::Apply))
@@ -331,7 +406,7 @@ fn is_added(statement: &Statement, name: Name) -> bool {
     let mut found = statement
         .constraints
         .iter()
-        .any(|known| matches!(known, crate::kernel::Constraint::AtLeastZero(sum) if sum.mentions(name)));
+        .any(|known| matches!(known, Constraint::AtLeastZero(sum) if sum.mentions(name)));
     for term in statement.terms() {
         term.walk(|part| {
             found |= matches!(part.head(), Head::Sum(_)) && part.mentions(name);

@@ -2,7 +2,7 @@
 
 use super::draft::{Draft, key, transfer};
 use super::engine::{Attempted, Engine, Limits, Search};
-use super::library::Role;
+use super::library::{Role, uses};
 use super::matching::first_call;
 use super::state::State;
 use super::unfolding::{Prospect, subjects};
@@ -13,104 +13,81 @@ use crate::term::{Head, Substitution, Term};
 const MAX_SIZE: u32 = 600;
 
 impl Engine<'_> {
-    /// A lemma that says what the draft does, and its instance for the draft's sequent.
-    pub fn prove(&mut self, draft: &Draft, lemmas: u8) -> Search<Option<(usize, Substitution)>> {
-        self.prove_by(draft, lemmas, None)
-    }
-
-    /// As [`Self::prove`], with the measures to try if the caller knows them.
-    pub fn prove_by(
-        &mut self,
-        draft: &Draft,
-        lemmas: u8,
-        measures: Option<Vec<Measure>>,
-    ) -> Search<Option<(usize, Substitution)>> {
+    /// The lemma that says what the draft does, if one has been proved, and its instance for the draft's sequent.
+    pub fn proved(&mut self, draft: &Draft) -> Search<Option<(usize, Substitution)>> {
         if draft.size() > MAX_SIZE {
             return Ok(None);
         }
-        self.theory.meter.spend(u64::from(draft.size()) * 2)?;
+        self.theory.meter.spend(2 * u64::from(draft.size()))?;
         let (draft_key, names) = draft.key();
-        let units = self.share(lemmas);
-        let known = self.library.rewrites().len();
-        let index = match self.attempts.get(&draft_key).copied() {
-            Some(Attempted::Proved(index)) => index,
-            Some(Attempted::InProgress | Attempted::False) => return Ok(None),
-            Some(Attempted::Failed { lemmas: before, work, known: then })
-                if before >= lemmas
-                    && work.is_none_or(|work| work >= units)
-                    && (then == known || lemmas == 0 && measures.is_some()) =>
-            {
-                self.starved |= work.is_some();
-                return Ok(None);
-            }
-            earlier => {
-                self.attempts.insert(draft_key.clone(), Attempted::InProgress);
-                let outer = (std::mem::take(&mut self.falsified), std::mem::take(&mut self.starved));
-                let found = self.within(units, |engine| engine.induct(&draft.statement, lemmas, measures));
-                let work = self.starved.then_some(units);
-                let outcome = match found {
-                    Ok(Some(Some(index))) => Some(Attempted::Proved(index)),
-                    Ok(_) if self.falsified => Some(Attempted::False),
-                    Ok(_) => Some(Attempted::Failed { lemmas, work, known: self.library.rewrites().len() }),
-                    Err(_) => earlier,
-                };
-                (self.falsified, self.starved) = (outer.0, outer.1 || self.starved);
-                match outcome {
-                    Some(outcome) => self.attempts.insert(draft_key, outcome),
-                    None => self.attempts.remove(&draft_key),
-                };
-                let Some(index) = found?.flatten() else { return Ok(None) };
-                self.library.set_role(index, Role::for_statement(&draft.statement));
-                index
-            }
-        };
+        let Some(&Attempted::Proved(index)) = self.attempts.get(&draft_key) else { return Ok(None) };
         let (_, lemma_names) = key(&self.library.lemmas()[index].statement);
         Ok(Some((index, transfer(&draft.instance, &names, &lemma_names))))
     }
 
-    /// The work that one lemma may take. Inner lemmas get less, so that one bad guess cannot take it all.
-    fn share(&self, lemmas: u8) -> u64 {
-        let share = self.allowance >> (2 * self.library.nesting()).min(6);
-        if lemmas == 0 { share.min(400_000).max(self.allowance / 32) } else { share }.max(20_000)
+    pub fn record_proved(&mut self, draft: &Draft, index: usize) {
+        self.attempts.insert(draft.key().0, Attempted::Proved(index));
+        self.library.set_role(index, Role::for_statement(&draft.statement));
     }
 
-    fn induct(
+    /// As [`Self::proved`], but tries these measures at once if need be, with no further lemmas.
+    pub fn prove_now(
         &mut self,
-        statement: &Statement,
-        lemmas: u8,
-        measures: Option<Vec<Measure>>,
-    ) -> Search<Option<usize>> {
-        let measures = match measures {
-            Some(measures) => measures.into_iter().map(|measure| (measure, None)).collect(),
-            None => self.measures(statement)?,
-        };
-        let mut promising = Vec::new();
-        for (measure, test) in measures {
-            let (index, proved) = self.induct_on(statement, &measure, 0)?;
-            if proved {
-                return Ok(Some(index));
-            }
-            promising.push((!self.hypotheses_used.contains(&index), measure, test));
+        draft: &Draft,
+        measures: &[Measure],
+    ) -> Search<Option<(usize, Substitution)>> {
+        if draft.size() > MAX_SIZE {
+            return Ok(None);
         }
-        // A measure under which the hypothesis applied at all is the one to spend lemmas on.
-        promising.sort_by_key(|(unused, ..)| *unused);
-        let mut tests = Vec::new();
-        promising.retain(|(_, _, test)| {
-            let is_new = test.is_none() || !tests.contains(test);
-            tests.push(test.clone());
-            is_new
+        let draft_key = draft.key().0;
+        let units = self.allowance / 4;
+        match self.attempts.get(&draft_key) {
+            Some(Attempted::Failed(Some(earlier))) if *earlier < units => {}
+            Some(Attempted::Failed(_) | Attempted::InProgress) => return Ok(None),
+            Some(Attempted::Proved(_)) => return self.proved(draft),
+            None => {}
+        }
+        self.attempts.insert(draft_key.clone(), Attempted::InProgress);
+        let starved = std::mem::take(&mut self.starved);
+        let found = self.within(units, |engine| {
+            let mut found = measures.iter().map(|measure| {
+                engine.induct(&draft.statement, measure, Limits { splits: 2, ..Limits::NONE })
+            });
+            found.find_map(Result::transpose).transpose()
         });
-        for (_, measure, _) in promising.into_iter().take(if lemmas == 0 { 0 } else { 3 }) {
-            let (index, proved) = self.induct_on(statement, &measure, lemmas)?;
-            if proved || self.falsified {
-                return Ok(proved.then_some(index));
-            }
+        let outcome = match found {
+            Ok(Some(Some(index))) => Attempted::Proved(index),
+            Ok(_) => Attempted::Failed(self.starved.then_some(units)),
+            Err(_) => Attempted::Failed(Some(0)),
+        };
+        self.starved = starved;
+        self.attempts.insert(draft_key, outcome);
+        found?;
+        self.proved(draft)
+    }
+
+    /// The size of a statement, for choosing which to try first.
+    pub fn weight(&self, draft: &Draft) -> u32 {
+        let mut weight = draft.statement.constraints.len() as u32;
+        let types = self.sampler.as_ref().map(|sampler| sampler.types.clone()).unwrap_or_default();
+        for run in draft.statement.facts.iter().chain([&draft.statement.claim.run]) {
+            [&run.expression, &run.value].into_iter().for_each(|term| {
+                term.walk(|part| {
+                    weight += match part.view() {
+                        (Head::Apply, [callee, ..]) if types.contains(callee) || *part == Term::omega() => 1,
+                        (Head::Apply, _) => 3,
+                        (Head::Cons | Head::Tuple, _) => 1,
+                        _ => 0,
+                    };
+                    part.has_free_names() && part.arity().is_none()
+                })
+            });
         }
-        Ok(None)
+        weight.min(60)
     }
 
     /// What to induct on, the best first, each with the test that unfolding it starts with.
-    fn measures(&mut self, statement: &Statement) -> Search<Vec<(Measure, Option<Test>)>> {
+    pub fn measures(&mut self, statement: &Statement) -> Search<Vec<(Measure, Option<Test>)>> {
         let Ok(Some(sequent)) = Sequent::open(statement, &Measure::None, &self.theory) else {
             return Ok(vec![(Measure::None, None)]);
         };
@@ -152,20 +129,26 @@ impl Engine<'_> {
         Ok(scored.into_iter().map(|(_, measure, test)| (measure, test)).take(6).collect())
     }
 
-    fn induct_on(&mut self, statement: &Statement, measure: &Measure, lemmas: u8) -> Search<(usize, bool)> {
+    /// Tries to prove the statement by one induction, and gives the lemma.
+    pub fn induct(
+        &mut self,
+        statement: &Statement,
+        measure: &Measure,
+        limits: Limits,
+    ) -> Search<Option<usize>> {
         let nesting = self.library.nesting();
         self.library.set_nesting(nesting + 1);
         let index = self.library.begin(statement.clone(), measure.clone());
         let steps = self.separately(|engine| {
             engine.lockstep = false;
-            engine.derive_lemma(index, Limits::with_lemmas(lemmas))
+            engine.derive_lemma(index, limits)
         });
         self.library.set_nesting(nesting);
         self.library.give_up(index);
-        let Some(steps) = steps? else { return Ok((index, false)) };
+        let Some(steps) = steps? else { return Ok(None) };
         *self.library.steps_mut(index) = steps;
         self.library.mark_proved(index);
-        Ok((index, true))
+        Ok(Some(index))
     }
 
     /// Opens a lemma, unfolds what it is measured by, and closes the cases.
@@ -198,7 +181,18 @@ impl Engine<'_> {
         let head = self.library.begin(head, measure);
         let mut derived: Vec<usize> = Vec::new();
         let outcome = loop {
-            let Some(index) = self.library.hypotheses().into_iter().find(|index| !derived.contains(index))
+            let is_needed = |index: &usize| {
+                *index == head
+                    || derived
+                        .iter()
+                        .any(|&other| uses(&self.library.lemmas()[other].steps).any(|used| used == *index))
+            };
+            let Some(index) = self
+                .library
+                .hypotheses()
+                .into_iter()
+                .filter(|index| !derived.contains(index))
+                .find(is_needed)
             else {
                 break Ok(true);
             };
@@ -210,14 +204,18 @@ impl Engine<'_> {
                 Ok(None) if repair(self, index) && index != head => {
                     self.library.give_up(index);
                     derived.retain(|&other| {
-                        !super::library::uses(&self.library.lemmas()[other].steps).any(|used| used == index)
+                        !uses(&self.library.lemmas()[other].steps).any(|used| used == index)
                     });
                 }
                 other => break other.map(|_| false),
             }
         };
         for index in self.library.hypotheses() {
-            if outcome == Ok(true) { self.library.mark_proved(index) } else { self.library.give_up(index) }
+            if outcome == Ok(true) && derived.contains(&index) {
+                self.library.mark_proved(index)
+            } else {
+                self.library.give_up(index)
+            }
         }
         self.library.set_nesting(nesting);
         Ok(outcome?.then_some(head))

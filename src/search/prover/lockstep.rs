@@ -47,6 +47,40 @@ impl Engine<'_> {
         }
     }
 
+    /// Where the versions are out of step: one may have inlined a call, or only unfolding can compare them.
+    pub fn by_catching_up(&mut self, state: State, limits: Limits) -> Search<bool> {
+        if let (Some(splits), Some(_)) = (limits.splits.checked_sub(2), state.claim_call()) {
+            let is_unpaired = |fact: &&Fact| {
+                !state.note(fact.id).paired
+                    && fact
+                        .run
+                        .expression
+                        .children()
+                        .first()
+                        .is_some_and(|callee| callee.signature().is_some())
+            };
+            let facts = state.live_facts().filter(is_unpaired).map(|fact| Some(fact.id)).take(2);
+            for fact in facts.chain([None]).collect::<Vec<_>>() {
+                let closed = self.attempt(|engine| {
+                    let premises = match fact {
+                        Some(id) => engine.open_fact(&mut state.clone(), id)?,
+                        None => engine.enter_claim(&state)?,
+                    };
+                    premises
+                        .map_or(Ok(false), |premises| engine.solve_all(premises, Limits { splits, ..limits }))
+                })?;
+                if closed {
+                    return Ok(true);
+                }
+            }
+        }
+        self.lockstep = false;
+        let closed =
+            self.attempt(|engine| engine.solve(state, Limits { lemmas: false, splits: 1, ..limits }));
+        self.lockstep = true;
+        closed
+    }
+
     /// Enters the oldest call that the claim has not used and that is not recursive.
     fn open_unpaired(&mut self, state: &mut State) -> Move {
         let facts: Vec<_> = state.live_facts().filter(|fact| !state.note(fact.id).paired).cloned().collect();
@@ -88,7 +122,7 @@ impl Engine<'_> {
         let lemma = match (in_group, self.pairs.get(&draft_key), self.attempts.get(&draft_key)) {
             (Some(index), ..) => index,
             (_, Some(&index), _) if self.library.is_proved(index) => index,
-            (.., Some(Attempted::False)) => return Ok(None),
+            (.., Some(Attempted::Failed(None))) => return Ok(None),
             _ if self.pairs.len() > MAX_PAIRS => return Ok(None),
             _ if self.is_pairing() => {
                 let index = self.library.begin(draft.statement.clone(), Measure::Calls(0));
@@ -129,7 +163,7 @@ impl Engine<'_> {
             engine.derive_pair(index)
         };
         let give_up = |engine: &mut Self, index: usize| {
-            engine.attempts.insert(key(&engine.library.lemmas()[index].statement).0, Attempted::False);
+            engine.attempts.insert(key(&engine.library.lemmas()[index].statement).0, Attempted::Failed(None));
             true
         };
         self.prove_group(head.statement.clone(), Measure::Calls(0), derive, give_up)
@@ -147,7 +181,7 @@ impl Engine<'_> {
         };
         for mut state in entered {
             let Some(premises) = self.open_fact(&mut state, id)? else { return Ok(false) };
-            if !self.solve_all(premises, Limits::with_lemmas(0))? {
+            if !self.solve_all(premises, Limits::WITHOUT_LEMMAS)? {
                 return Ok(false);
             }
         }

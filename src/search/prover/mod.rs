@@ -1,5 +1,6 @@
-//! The search for proofs: rounds of growing effort over the goal's directions.
+//! The search for proofs: each direction of a goal, and the lemmas that they turn out to need.
 
+mod agenda;
 mod arithmetic;
 mod divergence;
 mod draft;
@@ -23,6 +24,7 @@ mod theorems;
 mod unfolding;
 mod widening;
 
+pub(super) use agenda::Agenda;
 pub(super) use draft::Draft;
 pub(super) use engine::{Engine, Limits, Search};
 pub(super) use library::{Library, Role};
@@ -33,122 +35,81 @@ pub(super) use state::State;
 
 use super::{Outline, Setting, explain};
 use crate::kernel::{self, Measure, Proof, Sequent, Statement, Step, Theorem};
-use crate::machine::Exhausted;
+
+use crate::machine::Meter;
 use crate::term::{Goal, Side};
 
-/// How deep lemmas may nest at the highest effort.
-pub(super) const MAX_EFFORT: u8 = 5;
+const ONE_WAY_CHECK: u64 = 500_000;
 
 pub struct Prover<'a> {
     goal: &'a Goal,
     setting: Setting<'a>,
     engine: Engine<'a>,
-    directions: Vec<Direction>,
+    agenda: Agenda,
+    /// The agenda's goal for each lower side; `None` where the premises are contradictory.
+    directions: Vec<(Side, Option<usize>)>,
     /// How many of the earlier theorems have been looked through.
     recalled: usize,
-    stalled: Option<Statement>,
-}
-
-struct Direction {
-    lower: Side,
-    derivation: Option<Vec<Step>>,
-    /// The next effort to try.
-    effort: u8,
-    /// Whether some attempt since effort zero was cut short, so that more work could still help.
-    starved: bool,
-    finished: bool,
 }
 
 impl<'a> Prover<'a> {
     pub fn new(goal: &'a Goal, setting: &Setting<'a>) -> Self {
-        let direction =
-            |&lower| Direction { lower, derivation: None, effort: 0, starved: false, finished: false };
-        Self {
-            goal,
-            setting: *setting,
-            engine: Engine::new(goal, setting, Library::default()),
-            directions: goal.lower_sides().iter().map(direction).collect(),
-            recalled: 0,
-            stalled: None,
-        }
-    }
-
-    /// Searches for at most `units`. The kernel's check of what is found is not held to that share.
-    pub fn advance(&mut self, units: u64) -> Option<Theorem> {
-        self.engine.allowance = units;
-        let meter = self.setting.meter;
-        let until = meter.spent().saturating_add(units);
-        // The direction that has had the least effort goes next, since its lemmas may serve the other.
-        while let Some(index) = self.open_directions().min_by_key(|&index| self.directions[index].effort) {
-            meter.within(until.saturating_sub(meter.spent()), || self.attempt(index)).ok()?;
-        }
-        let derivations = self.directions.iter().map(|direction| direction.derivation.clone());
-        let proof =
-            derivations.collect::<Option<_>>().map(|derivations| self.engine.library.extract(derivations));
-        for direction in self.directions.iter_mut().filter(|direction| direction.effort > MAX_EFFORT) {
-            direction.finished = !std::mem::take(&mut direction.starved);
-            direction.effort = 0;
-        }
-        self.check(self.goal, proof?)
-    }
-
-    fn open_directions(&self) -> impl Iterator<Item = usize> {
-        (0..self.directions.len()).filter(|&index| {
-            let direction = &self.directions[index];
-            direction.derivation.is_none() && !direction.finished && direction.effort <= MAX_EFFORT
-        })
-    }
-
-    fn attempt(&mut self, index: usize) -> Result<(), Exhausted> {
-        let Direction { lower, effort, .. } = self.directions[index];
-        while let Some((_, theorem)) = self.setting.theorems.get(self.recalled) {
-            self.engine.recall_if_relevant(theorem)?;
-            self.recalled += 1;
-        }
-        let statement = Statement::of(self.goal, lower);
-        let Ok(start) = Sequent::open(&statement, &Measure::None, &self.engine.theory) else { return Ok(()) };
-        self.engine.starved = false;
-        self.engine.stalled = None;
-        let found = match start {
-            Some(start) => self.engine.derive(State::new(start), effort),
-            None => Ok(Some(Vec::new())),
+        let engine = Engine::new(goal, setting, Library::default());
+        let mut agenda = Agenda::default();
+        let mut direction = |lower: Side| {
+            let start =
+                Sequent::open(&Statement::of(goal, lower), &Measure::None, &engine.theory).ok().flatten();
+            (lower, start.map(|start| agenda.add_goal(State::new(start))))
         };
-        if !matches!(found, Ok(Some(_))) && effort <= 1 {
-            self.stalled = self.engine.stalled.take().or(self.stalled.take());
-        }
-        let direction = &mut self.directions[index];
-        direction.derivation = found?;
-        direction.effort += 1;
-        direction.starved |= self.engine.starved;
-        Ok(())
+        let directions = goal.lower_sides().iter().map(|&lower| direction(lower)).collect();
+        Self { goal, setting: *setting, engine, agenda, directions, recalled: 0 }
     }
 
-    fn check(&self, goal: &Goal, proof: Proof) -> Option<Theorem> {
-        let checked = kernel::prove(goal, proof, self.setting.code, self.setting.meter);
+    /// Searches for about `units`, and has the kernel check a proof that is then complete.
+    pub fn advance(&mut self, units: u64) -> Option<Theorem> {
+        self.search(units).ok()?;
+        let derivations =
+            self.goal.lower_sides().iter().map(|&lower| self.derivation(lower)).collect::<Option<_>>()?;
+        let checked = kernel::prove(
+            self.goal,
+            self.engine.library.extract(derivations),
+            self.setting.code,
+            self.setting.meter,
+        );
         debug_assert!(matches!(checked, Ok(_) | Err(kernel::Rejection::Exhausted(_))), "{checked:?}");
         checked.ok()
     }
 
-    /// Tries for one direction alone.
+    fn search(&mut self, units: u64) -> Search<()> {
+        while let Some((_, theorem)) = self.setting.theorems.get(self.recalled) {
+            self.engine.recall_if_relevant(theorem)?;
+            self.recalled += 1;
+        }
+        self.agenda.advance(&mut self.engine, units)
+    }
+
+    fn derivation(&self, lower: Side) -> Option<Vec<Step>> {
+        let (_, goal) = self.directions.iter().find(|(side, _)| *side == lower)?;
+        goal.map_or(Some(Vec::new()), |goal| self.agenda.derivation(goal).cloned())
+    }
+
+    /// Gives up the other direction, and tries for this one alone.
     pub fn one_way(&mut self, lower: Side, units: u64) -> Option<Theorem> {
-        self.engine.allowance = units;
-        let index = self.directions.iter().position(|direction| direction.lower == lower)?;
-        self.setting.meter.within(units, || {
-            while self.open_directions().any(|open| open == index) && self.attempt(index).is_ok() {}
-        });
+        let others = self.directions.iter().filter(|(side, _)| *side != lower).filter_map(|(_, goal)| *goal);
+        others.for_each(|goal| self.agenda.drop_goal(goal));
+        self.setting.meter.within(units, || self.search(units)).ok();
         self.proved_one_way(lower)
     }
 
     pub fn proved_one_way(&self, lower: Side) -> Option<Theorem> {
-        let direction = self.directions.iter().find(|direction| direction.lower == lower)?;
-        let proof = self.engine.library.extract(vec![direction.derivation.clone()?]);
+        let proof = self.engine.library.extract(vec![self.derivation(lower)?]);
         // The goal's meter may be spent by now. A check is far cheaper than the search that led to it.
-        let meter = crate::machine::Meter::new(Some(1_000_000), None, self.setting.meter.interrupt().clone());
+        let meter = Meter::new(Some(ONE_WAY_CHECK), None, self.setting.meter.interrupt().clone());
         kernel::prove(&self.goal.one_way(lower), proof, self.setting.code, &meter).ok()
     }
 
     pub fn is_finished(&self) -> bool {
-        self.directions.iter().any(|direction| direction.finished)
+        self.agenda.is_empty()
     }
 
     pub fn tried(&self) -> Vec<String> {
@@ -163,7 +124,9 @@ impl<'a> Prover<'a> {
     }
 
     pub fn stalled(&self) -> Option<Outline> {
-        self.stalled.as_ref().map(explain::subgoal)
+        let mut goals = self.directions.iter().filter_map(|(_, goal)| *goal);
+        let open = goals.find(|&goal| self.agenda.derivation(goal).is_none())?;
+        self.agenda.stalled(open).as_ref().map(explain::subgoal)
     }
 
     /// For a goal `e <= omega`.

@@ -2,7 +2,7 @@
 
 use super::draft::Draft;
 use super::engine::{Engine, Limits};
-use super::library::Role;
+
 use super::simplify::Move;
 use super::state::State;
 use crate::kernel::{
@@ -18,17 +18,18 @@ impl Engine<'_> {
         Kinds::of_dialect(self.theory.observation.dialect)
     }
 
-    /// A draft with no facts yet, and `call` with an unknown for each argument that is not a closure.
-    pub fn on_any_arguments(&self, sequent: &Sequent, call: &Term, keep_integers: bool) -> (Draft, Term) {
+    /// A draft with no facts yet, and `call` with unknowns for its arguments. If it is to be `specific`,
+    /// closures stay and integers stay integers.
+    pub fn on_any_arguments(&self, sequent: &Sequent, call: &Term, specific: bool) -> (Draft, Term) {
         let mut draft = Draft::with(sequent, Vec::new(), Claim::ends(call.clone(), Term::nil()));
         draft.statement.constraints.clear();
         let parameters: Vec<_> =
             call.children()[0].signature().iter().flat_map(|it| it.parameters.names()).collect();
         let general = call.map_children(|position, argument| {
-            if position == 0 || argument.signature().is_some() {
+            if position == 0 || (specific && argument.signature().is_some() && self.library.nesting() < 3) {
                 return argument.clone();
             }
-            let is_integer = keep_integers && sequent.kinds(argument) == Kinds::INT;
+            let is_integer = specific && sequent.kinds(argument) == Kinds::INT;
             let text = parameters
                 .get(position - 1)
                 .filter(|name| !name.starts_with('_'))
@@ -54,9 +55,9 @@ impl Engine<'_> {
         let unknowns: Vec<_> =
             general.children().iter().filter(|part| part.as_name().is_some()).cloned().collect();
         let all = (unknowns.len() > 1).then(|| Term::list(unknowns.iter().cloned()));
-        let measures = unknowns.into_iter().chain(all).map(Measure::Size).collect();
-        let Some((lemma, instance)) = self.prove_by(&draft, 0, Some(measures))? else { return Ok(None) };
-        self.library.set_role(lemma, Role::Never);
+        let measures: Vec<_> = unknowns.into_iter().chain(all).map(Measure::Size).collect();
+        let Some((lemma, instance)) = self.prove_now(&draft, &measures)? else { return Ok(None) };
+
         self.step(state, Step::Use { lemma, instance })
     }
 
@@ -94,8 +95,7 @@ impl Engine<'_> {
                     if natural { is_natural(&general.value) } else { self.is_integer(&general.value) };
                 draft.statement.facts = vec![general];
                 draft.tidy();
-                if let Some((lemma, instance)) = self.prove_by(&draft, 0, Some(vec![Measure::Calls(0)]))? {
-                    self.library.set_role(lemma, Role::Never);
+                if let Some((lemma, instance)) = self.prove_now(&draft, &[Measure::Calls(0)])? {
                     return self.use_lemma(state, lemma, instance, Limits::NONE);
                 }
             }

@@ -2,7 +2,7 @@
 
 use super::engine::{Engine, Limits, Search};
 use super::library::Role;
-use super::matching::{determines, first_call, matches, outcome_matches, run_matches};
+use super::matching::{determines, first_call, holds_closure, matches, outcome_matches, run_matches};
 use super::simplify::Move;
 use super::state::{Lineage, State, digest};
 use crate::kernel::{
@@ -178,7 +178,7 @@ impl Engine<'_> {
         if state.rewrites >= MAX_REWRITES || self.lockstep || self.establishing >= MAX_ESTABLISHING {
             return Ok(None);
         }
-        let cheap = Limits { lemmas: limits.lemmas.min(1), ..Limits::NONE };
+        let cheap = Limits { lemmas: limits.lemmas, ..Limits::NONE };
         for index in self.library.hypotheses().into_iter().chain(self.library.rewrites()) {
             let is_hypothesis = !self.library.is_proved(index);
             let wanted = self.library.lemmas()[index].statement.claim.wanted;
@@ -194,8 +194,14 @@ impl Engine<'_> {
             for found in found {
                 let depth = found.facts.iter().map(|id| state.note(*id).lineage.rewrites).max().unwrap_or(0);
                 let is_crowded = depth >= MAX_REWRITE_DEPTH || state.sequent.facts.len() > MAX_FACTS;
-                let mark = (index, fingerprint(&found.instance), limits.lemmas.min(1));
-                if (is_crowded && !is_hypothesis)
+                let mark = (index, fingerprint(&found.instance), limits.lemmas);
+                // A lemma that wraps a function in a closure would go on to wrap that closure.
+                let wraps = || {
+                    let conclusion = first_call(&self.library.lemmas()[index].statement.claim.run.expression);
+                    holds_closure(found.instance.iter().map(|(_, value)| value))
+                        && conclusion.is_some_and(|call| holds_closure(&call.children()[1..]))
+                };
+                if (!is_hypothesis && (is_crowded || wraps()))
                     || !state.first_try(mark)
                     || self.is_known(&state.sequent, index, &found.instance)
                 {
@@ -228,13 +234,7 @@ impl Engine<'_> {
                 {
                     continue;
                 }
-                let closed = self.attempt(|engine| {
-                    match engine.use_lemma(&state, index, found.instance, limits)? {
-                        Some(premises) => engine.solve_all(premises, limits),
-                        None => Ok(false),
-                    }
-                })?;
-                if closed {
+                if self.solve_by_lemma(&state, index, found.instance, limits)? {
                     return Ok(true);
                 }
             }
@@ -334,14 +334,14 @@ impl Engine<'_> {
             let pattern = waiting.remove(position);
             let (call, world) =
                 (pattern.expression.substitute(instance), pattern.before.substitute(instance));
-            let Some((known, _)) = sequent.recall(&call, &world, &self.theory) else {
-                return Some(Claim::ends(call, world));
-            };
+            let known = sequent.recall(&call, &world, &self.theory);
             let mut extended = instance.clone();
-            if outcome_matches(pattern, &known, &mut extended) {
+            if known.as_ref().is_some_and(|(known, _)| outcome_matches(pattern, known, &mut extended)) {
                 *instance = extended;
             } else if pattern.terms().iter().all(|term| determines(instance, term)) {
                 return Some(Claim::new(pattern.map(|term| term.substitute(instance)), Wanted::Same));
+            } else if known.is_none() {
+                return Some(Claim::ends(call, world));
             }
         }
         let integers = statement.scope.iter().filter(|(_, sort)| sort.kinds == Kinds::INT);
@@ -376,11 +376,11 @@ impl Engine<'_> {
         };
         let is_aside = premises.first().is_some_and(|first| first.sequent.claim == claim);
         let asides = premises.drain(..usize::from(is_aside)).map(|aside| aside.afresh());
-        let falsified = self.falsified;
+
         self.establishing += 1;
         let shown = self.solve_all(asides.collect(), limits);
         self.establishing -= 1;
-        self.falsified = falsified;
+
         if !shown? {
             return Ok(None);
         }

@@ -16,6 +16,11 @@ const ALL_CALLS: u64 = u32::MAX as u64;
 /// The premises of a move, or `None` if it could not be made.
 pub type Move = Search<Option<Vec<State>>>;
 
+/// Such a call is only ever run outright: a fact for each of its steps would say nothing more.
+fn is_large_and_closed(call: &Term) -> bool {
+    call.is_closed() && call.size() > 60
+}
+
 impl Engine<'_> {
     /// Makes one move.
     pub fn simplify(&mut self, state: &mut State) -> Move {
@@ -74,8 +79,19 @@ impl Engine<'_> {
             let is_pending =
                 next.sequent.fact(rest).is_some_and(|fact| fact.run.expression.as_call().is_none());
             step = match need {
-                Need::Test(test) if next.sequent.fact(rest).is_some() => {
-                    return Ok(self.split_for_run(&next, test)?.or(Some(vec![next])));
+                Need::Test(test) if self.is_open_question(&next, &test) => {
+                    // What is left may be just a built-in's call, which must then be run again.
+                    for id in next
+                        .sequent
+                        .facts
+                        .iter()
+                        .map(|fact| fact.id)
+                        .filter(|_| !is_pending)
+                        .collect::<Vec<_>>()
+                    {
+                        next.annotate(id, |note| note.examined = Some(0));
+                    }
+                    return self.step(&next, Step::Split(test));
                 }
                 Need::Call(call)
                     if next.sequent.fact(rest).is_some()
@@ -114,18 +130,14 @@ impl Engine<'_> {
         }
     }
 
-    fn split_for_run(&mut self, state: &State, test: Test) -> Move {
-        if self.is_open_question(state, &test) { self.step(state, Step::Split(test)) } else { Ok(None) }
-    }
-
     /// Applies a built-in's laws again once more is known about its arguments.
     fn revisit_builtins(&mut self, state: &mut State) -> Move {
-        if !self.theory.is_erlang() {
-            return Ok(None);
-        }
         for position in 0..state.sequent.facts.len() {
             let Fact { id, run, .. } = state.sequent.facts[position].clone();
             let Some((callee, arguments)) = run.expression.as_call() else { continue };
+            if callee.signature().is_some_and(|signature| signature.parameters.len() == arguments.len()) {
+                continue;
+            }
             let sorts: Vec<_> = arguments.iter().map(|argument| state.sequent.sort(argument)).collect();
             let known = digest((
                 &run.expression,
@@ -140,7 +152,13 @@ impl Engine<'_> {
             state.annotate(id, |note| note.examined = Some(known));
             let is_new =
                 before.is_none() && !matches!(self.theory.callee(callee, arguments.len()), Callee::Fault);
-            if !(is_new && state.note(id).lineage.parent.is_some()) && callee.as_name().is_none() {
+            let is_settled = match callee.as_name() {
+                Some(_) => {
+                    self.theory.is_erlang() || state.sequent.sort(callee).arity == Some(arguments.len())
+                }
+                None => is_new && state.note(id).lineage.parent.is_some(),
+            };
+            if !is_settled {
                 let lineage = Lineage { parent: Some(id), ..state.note(id).lineage };
                 if let Some(premises) = self.run_fact(state, id, 0, lineage)? {
                     return Ok(Some(premises));
@@ -173,7 +191,7 @@ impl Engine<'_> {
             }
             let is_closed = run.expression.is_closed();
             let limit = if is_closed { MAX_CLOSED_UNFOLDINGS } else { MAX_OPEN_UNFOLDINGS };
-            if note.lineage.unfoldings > limit || (state.sequent.facts.len() > 200 && is_closed) {
+            if note.lineage.unfoldings > limit || is_large_and_closed(&run.expression) {
                 if let Some(mut premises) = self.compute(state, Target::Fact(id), &run.expression)? {
                     premises
                         .iter_mut()
@@ -210,7 +228,7 @@ impl Engine<'_> {
 
     /// Runs a closed expression to its end in one step, if that is quick enough.
     fn compute(&mut self, state: &State, target: Target, expression: &Term) -> Move {
-        let units = self.allowance / 4;
+        let units = if self.computes { self.allowance / 2 } else { 2_000 };
         if !expression.is_closed() || self.slow.get(expression).is_some_and(|&tried| tried >= units) {
             self.starved |= expression.is_closed();
             return Ok(None);
@@ -319,7 +337,7 @@ impl Engine<'_> {
         if let Some(premises) = self.name_total_call(state, &call)? {
             return Ok(Some(premises));
         }
-        if state.claim_unfoldings >= MAX_CLAIM_UNFOLDINGS {
+        if state.claim_unfoldings >= MAX_CLAIM_UNFOLDINGS || is_large_and_closed(&call) {
             return self.compute_for_claim(state, &call);
         }
         if let Prospect::Waits(_) = self.prospect(&state.sequent, &call, &world)? {

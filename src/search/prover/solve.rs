@@ -1,12 +1,12 @@
 //! Closing a sequent: simplify and rewrite until nothing moves, then guess.
 
 use super::draft::Draft;
-use super::engine::{Engine, Limits, Search};
+use super::engine::{Engine, Limits, Search, Stuck};
 use super::matching::holds_closure;
 use super::state::State;
 use super::unfolding::{Prospect, is_constructed, subjects};
-use crate::kernel::{Claim, Constraint, Evaluation, FactId, Kinds, Step, Test, Wanted};
-use crate::term::{Errors, Head, Term};
+use crate::kernel::{Claim, Constraint, Evaluation, FactId, Kinds, Progress, Step, Test, Wanted};
+use crate::term::{Errors, Head, Substitution, Term};
 
 /// A way to learn more about the values that calls are waiting on.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,24 +17,23 @@ enum Guess {
 }
 
 impl Engine<'_> {
-    /// A derivation of a sequent with lemmas nested at most `effort` deep.
-    pub fn derive(&mut self, state: State, effort: u8) -> Search<Option<Vec<Step>>> {
+    /// A derivation of a sequent from the lemmas at hand.
+    pub fn derive(&mut self, state: &State) -> Search<Option<Vec<Step>>> {
+        let sequent = &state.sequent;
+        let needs_similarity = sequent.claim.wanted != Wanted::Similar
+            || matches!(sequent.progress, Progress::Depth { .. })
+            || sequent.constraints.iter().any(|known| matches!(known, Constraint::Similar(..)));
         self.separately(|engine| {
-            let limits = Limits::with_lemmas(effort);
-            // Equal results make far better induction hypotheses than similar ones, so they are tried first.
-            for lockstep in [true, false].into_iter().filter(|&lockstep| {
-                !lockstep || (effort == 0 && engine.goal.observation.dialect == crate::term::Dialect::Erlang)
-            }) {
-                (engine.lockstep, engine.falsified, engine.met_function) = (lockstep, false, false);
-                let is_similar = state.sequent.claim.wanted == Wanted::Similar;
-                if is_similar && engine.solve_by(&state, Step::Strengthen, limits)? {
+            for lockstep in [true, false].into_iter().skip(usize::from(!engine.theory.is_erlang())) {
+                engine.lockstep = lockstep;
+                let limits = if lockstep { Limits::WITHOUT_LEMMAS } else { Limits::FULL };
+                // Equal results make far better induction hypotheses than similar ones, so they go first.
+                if sequent.claim.wanted == Wanted::Similar
+                    && engine.solve_by(state, Step::Strengthen, limits)?
+                {
                     return Ok(true);
                 }
-                engine.falsified = false;
-                let has_similar =
-                    state.sequent.constraints.iter().any(|known| matches!(known, Constraint::Similar(..)));
-                let is_coinductive = matches!(state.sequent.progress, crate::kernel::Progress::Depth { .. });
-                if (engine.met_function || has_similar || is_coinductive || !is_similar)
+                if (engine.met_function || needs_similarity)
                     && engine.attempt(|engine| engine.solve(state.clone(), limits))?
                 {
                     return Ok(true);
@@ -54,7 +53,16 @@ impl Engine<'_> {
     }
 
     /// On failure, steps may be left that the caller must take back.
-    pub fn solve(&mut self, mut state: State, limits: Limits) -> Search<bool> {
+    pub fn solve(&mut self, state: State, limits: Limits) -> Search<bool> {
+        let stuck = self.stuck.len();
+        let closed = self.solve_cases(state, limits)?;
+        if closed {
+            self.stuck.truncate(stuck);
+        }
+        Ok(closed)
+    }
+
+    fn solve_cases(&mut self, mut state: State, limits: Limits) -> Search<bool> {
         loop {
             let mut premises = match self.simplify(&mut state)? {
                 Some(premises) => premises,
@@ -76,85 +84,82 @@ impl Engine<'_> {
             return Ok(true);
         }
         if self.lockstep {
-            self.lockstep = false;
-            let closed =
-                self.attempt(|engine| engine.solve(state, Limits { lemmas: 0, splits: 1, ..limits }));
-            self.lockstep = true;
-            return closed;
+            return self.by_catching_up(state, limits);
         }
-        let run = &state.sequent.claim.run;
-        let arguments = state
-            .live_facts()
-            .flat_map(|fact| fact.run.expression.children().iter().skip(1).chain([&fact.run.value]));
-        let claimed =
-            state.claim_call().map_or(std::slice::from_ref(&run.expression), |call| &call.children()[1..]);
-        self.met_function = self.met_function || holds_closure(arguments.chain(claimed).chain([&run.value]));
-        if self.by_splitting(&state, Limits { lemmas: 0, ..limits })? {
-            return Ok(true);
+        self.met_function = self.met_function || self.compares_functions(&state);
+        if limits.lemmas {
+            if self.by_proposed_lemma(&state, limits)? {
+                return Ok(true);
+            }
+            let (is_side, is_split) =
+                (self.establishing > 0, self.may_split && limits.splits + 1 == Limits::FULL.splits);
+            self.stuck.push(Stuck { state: state.clone(), is_side, is_split });
         }
-        if limits.splits == 3 && self.establishing == 0 && self.library.nesting() <= 1 {
-            self.stalled = Some(Draft::of(&state).statement);
-        }
-        if self.establishing == 0 && self.by_divergence(&state)? {
-            return Ok(true);
-        }
-        Ok(limits.lemmas > 0 && !self.falsified && self.by_lemmas(&state, limits)?)
+        let is_main = self.establishing == 0;
+        Ok((is_main && self.by_divergence(&state)?)
+            || self.by_splitting(&state, Limits { lemmas: false, ..limits })?
+            || (is_main && limits.lemmas && self.by_hypothesis(&state, limits)?)
+            || (is_main && self.may_split && limits == Limits::FULL && self.by_splitting(&state, limits)?))
     }
 
-    fn by_lemmas(&mut self, state: &State, limits: Limits) -> Search<bool> {
-        if !state.live_facts().any(|fact| self.body_of(&fact.run.expression).is_some())
-            && state.claim_call().is_none_or(|call| self.body_of(call).is_none())
-        {
+    /// Whether the claim may be waiting to learn that two functions are similar.
+    fn compares_functions(&self, state: &State) -> bool {
+        let run = &state.sequent.claim.run;
+        let closures = |call: &Term| holds_closure(call.children().iter().skip(1));
+        let has_twin = |call: &Term| {
+            let is_twin = |other: &Term| other != call && other.children().first() == call.children().first();
+            closures(call) && state.sequent.facts.iter().any(|fact| is_twin(&fact.run.expression))
+        };
+        let finished =
+            (run.expression.is_value() || *run.expression.head() == Head::Outcome).then_some(&run.expression);
+        holds_closure(finished.into_iter().chain([&run.value]))
+            || state
+                .claim_call()
+                .into_iter()
+                .chain(state.live_facts().map(|fact| &fact.run.expression))
+                .any(has_twin)
+    }
+
+    fn by_proposed_lemma(&mut self, state: &State, limits: Limits) -> Search<bool> {
+        if self.attempts.is_empty() {
             return Ok(false);
         }
-        let whole = Draft::of(state);
-        let is_first = self.library.nesting() == 0 && self.establishing == 0;
-        if is_first && self.by_lemma(state, &whole, Limits { lemmas: 1, ..limits })? {
-            return Ok(true);
-        }
-        if is_first && limits.lemmas == 1 {
-            return Ok(false);
-        }
-        if self.sampler()?.test(&whole.statement)?.is_false() {
-            self.falsified = true;
-            return Ok(false);
-        }
-        if self.by_hypothesis(state, limits)? {
-            return Ok(true);
-        }
-        for draft in self.candidates(state, &whole)? {
-            if self.by_lemma(state, &draft, limits)? {
+        let proposed = self.candidates(state, false)?.into_iter().map(|(_, draft)| draft);
+        for draft in [Draft::of(state)].into_iter().chain(proposed) {
+            let Some((lemma, instance)) = self.proved(&draft)? else { continue };
+            let mut state = state.clone();
+            let values = Term::tuple(instance.iter().map(|(_, value)| value.clone()));
+            if state.first_try((lemma, values)) && self.solve_by_lemma(&state, lemma, instance, limits)? {
                 return Ok(true);
             }
         }
-        if is_first && self.by_lemma(state, &whole, limits)? {
-            return Ok(true);
-        }
-        if self.establishing == 0 && self.by_conjectures(state, limits)? {
-            return Ok(true);
-        }
-        Ok(limits.splits == 3 && self.by_splitting(state, Limits { splits: 2, ..limits })?)
+        Ok(false)
     }
 
-    /// Lemmas that would close the state, or get its claim past a call; the likeliest first.
-    fn candidates(&mut self, state: &State, whole: &Draft) -> Search<Vec<Draft>> {
-        let mut drafts = Vec::new();
+    /// Lemmas that would close the state, or get its claim past a call, each with how far it is from
+    /// being the first choice. Unless it is to `find` them, just those that have been found before.
+    pub fn candidates(&mut self, state: &State, find: bool) -> Search<Vec<(u32, Draft)>> {
+        let whole = Draft::of(state);
         let claim = &state.sequent.claim;
         let call = state.claim_call().filter(|call| self.body_of(call).is_some()).cloned();
+        let mut sources = Vec::new();
         if let Some(call) = call.as_ref().filter(|_| self.theory.is_erlang()) {
-            for draft in self.links(state, call) {
-                drafts.extend(self.generalise(&draft)?);
-            }
+            sources.extend(self.links(state, call).into_iter().map(|draft| (0, draft)));
         }
-        drafts.extend(self.generalise(whole)?);
         if let Some(call) = call.filter(|call| claim.wanted != Wanted::Ends || *call != claim.run.expression)
         {
-            let ends = Claim::ends(call, claim.run.before.clone());
-            drafts.extend(self.generalise(&Draft::with(
+            // In Erlang a call that raises ends too, so that says less.
+            let ends = Draft::with(
                 &state.sequent,
                 whole.statement.facts.clone(),
-                ends,
-            ))?);
+                Claim::ends(call, claim.run.before.clone()),
+            );
+            sources.push((if self.theory.is_erlang() { 3 } else { 1 }, ends));
+        }
+        sources.insert(0, (0, whole));
+        let mut drafts = Vec::new();
+        for (rank, source) in sources {
+            drafts.extend((rank..).zip(self.generalise(&source, find)?));
         }
         Ok(drafts)
     }
@@ -189,14 +194,14 @@ impl Engine<'_> {
         drafts
     }
 
-    /// Proves the draft, uses it, and goes on.
-    pub fn by_lemma(&mut self, state: &State, draft: &Draft, limits: Limits) -> Search<bool> {
-        let Some((lemma, instance)) = self.prove(draft, limits.lemmas - 1)? else { return Ok(false) };
-        let mut state = state.clone();
-        if !state.first_try((lemma, Term::tuple(instance.iter().map(|(_, value)| value.clone())))) {
-            return Ok(false);
-        }
-        self.attempt(|engine| match engine.use_lemma(&state, lemma, instance, limits)? {
+    pub fn solve_by_lemma(
+        &mut self,
+        state: &State,
+        lemma: usize,
+        instance: Substitution,
+        limits: Limits,
+    ) -> Search<bool> {
+        self.attempt(|engine| match engine.use_lemma(state, lemma, instance, limits)? {
             Some(premises) => engine.solve_all(premises, limits),
             None => Ok(false),
         })
@@ -204,7 +209,7 @@ impl Engine<'_> {
 
     fn by_splitting(&mut self, state: &State, limits: Limits) -> Search<bool> {
         let Some(splits) = limits.splits.checked_sub(1) else { return Ok(false) };
-        let alternatives = if limits.splits >= 2 && limits.lemmas == 0 { 2 } else { 1 };
+        let alternatives = if limits.splits == Limits::FULL.splits && !limits.lemmas { 2 } else { 1 };
         for guess in self.guesses(state)?.into_iter().take(alternatives) {
             let closed = self.attempt(|engine| {
                 let premises = match guess {

@@ -6,6 +6,9 @@ use super::draft::Draft;
 use crate::kernel::{Constraint, Kinds};
 use crate::term::{Integer, Linear, Term, deep};
 
+/// Larger values are not looked into.
+const MAX_SIZE: u32 = 400;
+
 /// What to make of integers that change from one term to the next.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Integers {
@@ -48,7 +51,12 @@ impl Widener<'_> {
             terms.iter().map(Linear::of).collect::<Option<Vec<_>>>().filter(|_| terms.iter().any(is_integer));
         let made = match sums {
             Some(sums) => self.integer(&sums, last)?,
-            None if are_alike && let Some(parts) = self.children(terms) => last.with_children(parts),
+            None if are_alike
+                && last.size() <= MAX_SIZE
+                && let Some(parts) = self.children(terms) =>
+            {
+                last.with_children(parts)
+            }
             None if terms.iter().all(|term| term.is_value() && term.loose_indices() == 0) => {
                 self.draft.fresh("A", self.universe, Some(last))
             }

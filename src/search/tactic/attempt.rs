@@ -88,32 +88,49 @@ impl Attempt {
         self.goals().take(1).flat_map(|(state, _)| state.sequent.scope.iter().map(|entry| entry.0)).collect()
     }
 
+    /// The proof as far as the automation gets: what it can prove is closed, and the rest is taken through
+    /// the induction that it would try first.
+    pub fn resume(goal: &Goal, setting: &Setting) -> Result<Self, Failure> {
+        let mut attempt = Self::new(goal, setting)?;
+        let mut position = 0;
+        // The first direction that stalls stays first, so later ones are left as they are.
+        while attempt.goals().nth(position).is_some_and(|(_, lemma)| lemma.is_some() || position == 0) {
+            let (before, lemmas) = (attempt.open_goals(), attempt.derivations.len());
+            attempt = attempt.work_on(position, setting, Mover::carry_on)?.0;
+            if attempt.derivations.len() == lemmas {
+                position = position + attempt.open_goals() + 1 - before;
+            }
+        }
+        Ok(attempt)
+    }
+
     /// The proof after the tactic, and anything that the tactic has to say.
     pub fn apply(&self, tactic: &Tactic, setting: &Setting) -> Result<(Self, Outline), Failure> {
-        let is_open = |part: &Part| matches!(part, Part::Open(_));
-        let place = self
-            .derivations
-            .iter()
-            .enumerate()
-            .rev()
-            .find_map(|(index, it)| Some((index, it.parts.iter().position(is_open)?)));
-        let ((index, position), (state, lemma)) = place
-            .zip(self.goals().next())
-            .ok_or(Failure::because("no goal is left; `:qed` ends the proof"))?;
-        let mut mover = Mover::new(
-            Engine::new(&self.goal, setting, self.current_library(lemma)),
-            setting,
-            self.named.clone(),
-        );
+        self.work_on(0, setting, |mover, state, lemma| mover.apply(tactic, state, lemma))
+    }
+
+    fn work_on<'a>(
+        &'a self,
+        goal: usize,
+        setting: &Setting<'a>,
+        work: impl FnOnce(&mut Mover<'a>, &State, Option<usize>) -> Result<Vec<Part>, Failure>,
+    ) -> Result<(Self, Outline), Failure> {
+        let mut places = self.derivations.iter().enumerate().rev().flat_map(|(index, derivation)| {
+            let open = derivation.parts.iter().enumerate().filter(|(_, part)| matches!(part, Part::Open(_)));
+            open.map(move |(position, _)| (index, position))
+        });
+        let found = places.nth(goal).zip(self.goals().nth(goal));
+        let ((index, position), (state, lemma)) =
+            found.ok_or(Failure::because("no goal is left; `:qed` ends the proof"))?;
+        let engine = Engine::new(&self.goal, setting, self.current_library(lemma));
+        let mut mover = Mover::new(engine, setting, self.named.clone());
         mover.restate_lemmas()?;
-        let parts = mover.apply(tactic, state, lemma)?;
+        let parts = work(&mut mover, state, lemma)?;
         let mut derivations = self.derivations.clone();
         derivations[index].parts.splice(position..=position, parts);
         derivations.append(&mut mover.begun);
-        Ok((
-            Self { goal: self.goal.clone(), library: mover.engine.library, derivations, named: mover.named },
-            mover.remarks,
-        ))
+        let library = mover.engine.library;
+        Ok((Self { goal: self.goal.clone(), library, derivations, named: mover.named }, mover.remarks))
     }
 
     /// The library with the finished lemmas usable, and `current` as the hypothesis.

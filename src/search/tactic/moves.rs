@@ -6,7 +6,7 @@ use crate::kernel::{
     Claim, Evaluation, FactId, Kinds, Measure, Need, Sequent, Statement, Step, Target, Test, Wanted,
 };
 use crate::search::outline::pieces;
-use crate::search::prover::{Draft, Engine, Library, Limits, Move, Role, Search, State, Tested};
+use crate::search::prover::{Agenda, Draft, Engine, Library, Limits, Move, Role, Search, State, Tested};
 use crate::search::{Line, Outline, Piece, Setting, wording};
 use crate::term::{Goal, Substitution, Symbol, Term, deep};
 
@@ -15,6 +15,9 @@ const HYPOTHESIS: &str = "ih";
 
 /// `rewrite` uses every instance that it finds, up to this many.
 const MAX_INSTANCES: usize = 6;
+
+/// The work for each goal when a proof is taken over from the automation.
+const SHORT_SEARCH: u64 = 1_500_000;
 
 type Parts = Result<Vec<Part>, Failure>;
 
@@ -425,7 +428,7 @@ impl<'a> Mover<'a> {
                 }
                 fitted = true;
                 if let Some(premises) =
-                    self.engine.use_lemma(current, index, found.instance, Limits::with_lemmas(1))?
+                    self.engine.use_lemma(current, index, found.instance, Limits::WITHOUT_LEMMAS)?
                 {
                     (states, used) = (premises, used + 1);
                 }
@@ -452,20 +455,37 @@ impl<'a> Mover<'a> {
                 self.engine.recall_if_relevant(theorem)?;
             }
         }
-        for allowance in std::iter::successors(Some(50_000u64), |units| units.checked_mul(4)) {
-            (self.engine.allowance, self.engine.starved) = (allowance, false);
-            for effort in 0..=crate::search::prover::MAX_EFFORT {
-                if let Some(steps) =
-                    self.engine.within(allowance, |engine| engine.derive(state.clone(), effort))?.flatten()
-                {
-                    return Ok(steps.into_iter().map(Part::Step).collect());
-                }
-            }
-            if !self.engine.starved {
-                break;
-            }
+        self.search(state, u64::MAX)?
+            .ok_or(Failure::because("no proof was found; `counterexample` may show that there is none"))
+    }
+
+    fn search(&mut self, state: &State, units: u64) -> Search<Option<Vec<Part>>> {
+        let mut agenda = Agenda::default();
+        let goal = agenda.add_goal(state.clone());
+        agenda.advance(&mut self.engine, units)?;
+        Ok(agenda.derivation(goal).map(|steps| steps.iter().cloned().map(Part::Step).collect()))
+    }
+
+    /// Closes the goal if a short search can; else takes it to where that search stalls.
+    pub fn carry_on(&mut self, state: &State, lemma: Option<usize>) -> Parts {
+        if let Some(parts) = self.search(state, SHORT_SEARCH)? {
+            return Ok(parts);
         }
-        Err(Failure::because("no proof was found; `counterexample` may show that there is none"))
+        let mut parts =
+            self.repeat(vec![state.clone()], |engine, state| match engine.simplify(state)? {
+                None => engine.rewrite(state, Limits::NONE),
+                premises => Ok(premises),
+            })?;
+        let open: Vec<_> =
+            (0..parts.len()).filter(|&position| matches!(parts[position], Part::Open(_))).collect();
+        if let (None, &[position]) = (lemma, open.as_slice())
+            && let Part::Open(state) = parts[position].clone()
+            && let Some((measure, _)) = self.engine.measures(&Draft::of(&state).statement)?.into_iter().next()
+            && let Ok(closing) = self.restart(&state, Draft::of(&state), measure)
+        {
+            parts.splice(position..=position, closing);
+        }
+        Ok(parts)
     }
 
     fn counterexample(&mut self, state: &State) -> Parts {

@@ -10,7 +10,7 @@ use crate::term::{Dialect, Head, Mfa, Term, deep};
 /// The module of the functions that stand in for unknown ones. No Erlang module has this name.
 const ARBITRARY: &str = "";
 
-const MAX_STEPS: u32 = 12_000;
+const MAX_STEPS: u32 = 5_000;
 const MAX_DEPTH: u32 = 300;
 const MAX_VALUE_SIZE: u32 = 2_000;
 

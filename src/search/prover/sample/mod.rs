@@ -3,6 +3,7 @@
 mod evaluate;
 mod models;
 mod narrowing;
+mod shapes;
 
 use rustc_hash::FxHashMap;
 
@@ -10,7 +11,7 @@ pub use evaluate::{Evaluator, Observed};
 pub use models::Tested;
 
 use super::engine::{Engine, Search};
-use crate::kernel::{Kinds, Sort, Theory};
+use crate::kernel::{Evaluation, Kinds, Sort, Theory};
 use crate::machine::Exhausted;
 use crate::term::{Goal, Head, Symbol, Term};
 
@@ -74,6 +75,7 @@ impl<'a> Sampler<'a> {
                 break;
             }
         }
+        let mut results: Vec<(Term, Vec<Term>)> = Vec::new();
         for call in sampler.evaluator.seen.take().unwrap_or_default() {
             let Some((callee, arguments)) = call.as_call() else { continue };
             for (index, argument) in arguments.iter().enumerate() {
@@ -82,24 +84,45 @@ impl<'a> Sampler<'a> {
                     .for_each(|at| add(sampler.pools.entry(at).or_default(), argument));
                 add(&mut sampler.values, argument);
             }
-        }
-        let conditions = goal.conditions.iter().filter(|condition| condition.pattern.is_none());
-        let mut types = Vec::new();
-        for condition in conditions.filter(|_| !theory.is_erlang()) {
-            if let Some((callee, [_])) = condition.expression.as_call()
-                && callee.is_closed()
-                && !types.iter().any(|(_, known)| known == callee)
+            if let Observed::Ends(run) = sampler.evaluator.evaluate(&call, &Term::nil())?
+                && run.status == Evaluation::returns()
             {
-                let mut members = 0;
-                for value in sampler.values.clone() {
-                    members += usize::from(sampler.has_type(&value, callee)?);
+                match results.iter_mut().find(|(known, _)| known == callee) {
+                    Some((_, values)) => add(values, &run.value),
+                    None => results.push((callee.clone(), vec![run.value])),
                 }
-                types.push((members, callee.clone()));
             }
         }
-        types.sort_by_key(|(members, _)| *members);
-        sampler.types = types.into_iter().map(|(_, callee)| callee).collect();
+        let conditions =
+            goal.conditions.iter().filter(|condition| condition.pattern.is_none() && !theory.is_erlang());
+        let named = conditions.filter_map(|condition| match condition.expression.as_call()? {
+            (callee, [_]) if callee.is_closed() => Some(callee.clone()),
+            _ => None,
+        });
+        let seen = results.iter().flat_map(|(_, values)| shapes::chains(values));
+        sampler.choose_types(named.chain(seen).collect())?;
         Ok(sampler)
+    }
+
+    /// Keeps the first of each set of candidates that have the same members.
+    fn choose_types(&mut self, candidates: Vec<Term>) -> Search<()> {
+        let mut types: Vec<(Vec<bool>, Term)> = Vec::new();
+        for candidate in candidates {
+            if types.iter().all(|(_, known)| *known != candidate) {
+                let members = self
+                    .values
+                    .clone()
+                    .iter()
+                    .map(|value| self.has_type(value, &candidate))
+                    .collect::<Search<_>>()?;
+                if types.iter().all(|(known, _)| *known != members) {
+                    types.push((members, candidate));
+                }
+            }
+        }
+        types.sort_by_key(|(members, _)| members.iter().filter(|is_member| **is_member).count());
+        self.types = types.into_iter().map(|(_, candidate)| candidate).collect();
+        Ok(())
     }
 
     pub fn has_type(&mut self, value: &Term, kind: &Term) -> Search<bool> {
@@ -164,7 +187,7 @@ fn damage(value: &Term, other: &Term, random: &mut fastrand::Rng) -> Term {
 }
 
 fn add(pool: &mut Vec<Term>, value: &Term) {
-    if value.size() <= 36 && pool.len() < 400 && !pool.contains(value) {
+    if value.size() <= 25 && pool.len() < 64 && !pool.contains(value) {
         pool.push(value.clone());
     }
 }

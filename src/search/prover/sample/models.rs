@@ -7,8 +7,8 @@ use crate::kernel::{Claim, Constraint, Evaluation, Kinds, Sort, Statement, Wante
 use crate::machine;
 use crate::term::{Errors, Head, Name, Substitution, Term};
 
-const MODELS: usize = 48;
-const TRIES: usize = 260;
+const MODELS: usize = 32;
+const TRIES: usize = 160;
 
 /// How often the new inputs of one fact are drawn again before the whole model is.
 const REDRAWS: usize = 5;

@@ -8,6 +8,7 @@ use crate::machine::{self, Concrete, Exhausted, Host, Machine, Obstacle, Stop};
 use crate::term::{Dialect, Goal, Head, Name, Substitution, Term, deep};
 
 const MAX_STEPS: u64 = 3_000;
+const MAX_SIZE: u32 = 300;
 
 pub fn constants(dialect: Dialect) -> Vec<Term> {
     let mut values =
@@ -77,6 +78,9 @@ impl Narrower<'_> {
         let mut machine = Machine::new(expression.clone());
         for _ in 0..MAX_STEPS {
             self.theory.meter.spend(2)?;
+            if machine.focus.size() > 100 * MAX_SIZE {
+                break;
+            }
             if let Err(stop) = machine.step(self) {
                 return Ok(stop == Stop::Finished && machine.focus.is_value());
             }
@@ -165,6 +169,10 @@ impl Narrower<'_> {
                 Term::cons(self.hole(head), self.hole(budget.min(4)))
             }
             (Head::MapPattern, entries) => {
+                // A key that holds the hole itself would make the value its own part.
+                if entries.iter().step_by(2).any(|key| self.resolve_all(key).mentions(name)) {
+                    return None;
+                }
                 let entries = entries
                     .iter()
                     .step_by(2)
@@ -213,7 +221,9 @@ impl Narrower<'_> {
         };
         let offers = match wanted {
             Kinds::MAP if self.random.u8(..3) > 0 => {
-                let entries = (0..self.random.u8(..4)).map(|key| (Term::int(key), self.hole(2))).collect();
+                let entries = (0..self.random.u8(..4))
+                    .map(|key| (Term::int(key), Term::int(self.random.u8(..4))))
+                    .collect();
                 machine::builtin::map_from_entries(entries).into_iter().collect()
             }
             Kinds::FUN => (1..3).map(|arity| arbitrary_function(self.random.u8(..), arity)).collect(),
@@ -232,6 +242,9 @@ impl Host for Narrower<'_> {
     }
 
     fn matches(&mut self, pattern: &Term, value: &Term) -> Result<Option<Vec<Term>>, ()> {
+        if value.size() > MAX_SIZE {
+            return Err(());
+        }
         if !self.shape(pattern, value, false) {
             return Ok(None);
         }
@@ -244,6 +257,9 @@ impl Host for Narrower<'_> {
     }
 
     fn call(&mut self, callee: &Term, arguments: &[Term]) -> Result<Option<Term>, ()> {
+        if arguments.iter().any(|argument| argument.size() > MAX_SIZE) {
+            return Err(());
+        }
         let mut callee = self.resolve(callee);
         if let Some(name) = callee.as_name() {
             let function = arbitrary_function(self.random.u8(..), arguments.len());

@@ -4,12 +4,13 @@ use rustc_hash::FxHashSet;
 
 use super::super::engine::{Engine, Search};
 use super::super::sample::{Observed, Sampler};
-use super::functions_in;
+use super::{Breadth, functions_in};
 use crate::kernel::{Evaluation, Kinds};
 use crate::term::{Head, Substitution, Term};
 
 const MODELS: usize = 12;
-const MAX_SIZE: usize = 7;
+const SMALL: usize = 5;
+const LARGE: usize = 7;
 
 /// How many expressions are kept to build on, and how many are tried in all.
 const MAX_KEPT: usize = 700;
@@ -52,6 +53,7 @@ impl Engine<'_> {
         original: &Term,
         result: &Term,
         mut models: Vec<Substitution>,
+        breadth: Breadth,
     ) -> Search<Vec<Term>> {
         // Middling values tell the most apart for the least work.
         let size = |model: &Substitution| model.iter().map(|(_, value)| value.size()).max().unwrap_or(0);
@@ -69,7 +71,8 @@ impl Engine<'_> {
             Term::nil(),
             Term::int(1),
         ]);
-        let kept = vec![Vec::new(); MAX_SIZE + 1];
+        let largest = if breadth == Breadth::Large { LARGE } else { SMALL };
+        let kept = vec![Vec::new(); largest + 1];
         let mut all = Enumeration {
             sampler: self.sampler()?,
             models,
@@ -84,7 +87,7 @@ impl Engine<'_> {
             let values: Vec<_> = all.models.iter().map(|model| leaf.substitute(model)).collect();
             all.admit(leaf, values, 1)?;
         }
-        for size in 2..=MAX_SIZE {
+        for size in 2..=largest {
             if !all.found.is_empty() {
                 break;
             }
@@ -185,7 +188,7 @@ impl Enumeration<'_, '_> {
 
     fn consider(&mut self, operator: &Operator, size: usize, chosen: &[(usize, usize)]) -> Search<()> {
         self.tried += 1;
-        let is_kept = size + 2 <= MAX_SIZE && self.seen.len() < MAX_KEPT;
+        let is_kept = size + 1 < self.kept.len() && size <= SMALL && self.seen.len() < MAX_KEPT;
         let mut values = Vec::new();
         for (number, model) in self.models.iter().enumerate() {
             let call = operator

@@ -3,9 +3,9 @@
 mod enumerate;
 
 use super::draft::Draft;
-use super::engine::{Engine, Limits, Search};
+use super::engine::{Engine, Search};
 use super::generalise::Origin;
-use super::library::Role;
+
 use super::sample::Tested;
 use super::state::State;
 use crate::kernel::{Claim, Evaluation, Kinds, Wanted};
@@ -15,9 +15,16 @@ const MAX_PATTERNS: usize = 40;
 
 #[derive(Clone, Debug)]
 pub struct Conjecture {
-    draft: Draft,
+    pub draft: Draft,
     /// The calls that must be present for it to apply.
-    triggers: Vec<Term>,
+    pub triggers: Vec<Term>,
+}
+
+/// How large the expressions are that get enumerated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Breadth {
+    Small,
+    Large,
 }
 
 /// A call, perhaps of the result of another, with unknowns for the rest.
@@ -43,57 +50,28 @@ pub fn functions_in(term: &Term) -> Vec<Term> {
 }
 
 impl Engine<'_> {
-    pub fn by_conjectures(&mut self, state: &State, limits: Limits) -> Search<bool> {
+    /// Equations for the state's calls, the smallest first.
+    pub fn conjectures(&mut self, state: &State, breadth: Breadth) -> Search<Vec<Conjecture>> {
         let Tested::Passed(models) = self.sampler()?.test(&Draft::of(state).statement)? else {
-            return Ok(false);
+            return Ok(Vec::new());
         };
         let origin = Origin { models };
         let mut conjectures = Vec::new();
         for pattern in self.patterns(state, &origin)? {
-            let mut key = pattern.draft.clone();
-            key.statement.claim.wanted = if pattern.is_claimed { Wanted::Ends } else { Wanted::Same };
-            let key = key.key().0;
+            let mut draft = pattern.draft.clone();
+            draft.statement.claim.wanted = if pattern.is_claimed { Wanted::Ends } else { Wanted::Same };
+            let key = draft.key().0;
+            let is_solved =
+                self.conjectures.get(&(key.clone(), Breadth::Small)).is_some_and(|found| !found.is_empty());
+            let key = (key, if is_solved { Breadth::Small } else { breadth });
             if !self.conjectures.contains_key(&key) {
-                let found = self.conjectures_for(pattern)?;
+                let found = self.conjectures_for(pattern, breadth)?;
                 self.conjectures.insert(key.clone(), found);
             }
             conjectures.extend(self.conjectures.get(&key).into_iter().flatten().cloned());
         }
         conjectures.sort_by_key(|conjecture| conjecture.draft.size());
-        for lemmas in [0, limits.lemmas - 1] {
-            for Conjecture { draft, triggers } in &conjectures {
-                let known = self.library.lemmas().len();
-                let Some((index, _)) = self.prove(draft, lemmas)?.filter(|(index, _)| *index >= known) else {
-                    continue;
-                };
-                let facts = draft.statement.facts.iter().enumerate();
-                self.library.set_role(
-                    index,
-                    Role::Rewrite(
-                        facts
-                            .filter(|(_, fact)| triggers.contains(&fact.expression))
-                            .map(|(position, _)| position)
-                            .collect(),
-                    ),
-                );
-                if self.attempt(|engine| engine.solve(state.clone(), Limits { lemmas: 0, ..limits }))? {
-                    return Ok(true);
-                }
-            }
-        }
-        let mut state = state.clone();
-        let Some(premises) = self.tentatively(|engine| {
-            let premises = engine.rewrite(&mut state, limits)?;
-            Ok(match premises {
-                Some(premises) => engine.solve_all(premises, limits)?.then_some(()),
-                None => None,
-            })
-        })?
-        else {
-            return Ok(false);
-        };
-        let () = premises;
-        Ok(true)
+        Ok(conjectures)
     }
 
     fn patterns(&mut self, state: &State, origin: &Origin) -> Search<Vec<Pattern>> {
@@ -184,8 +162,10 @@ impl Engine<'_> {
             return expression.clone();
         }
         let flat = expression.map_children(|_, operand| self.flatten(draft, operand));
+        let is_sum = *flat.head() == Head::Add
+            || matches!(flat.children()[0].head(), Head::External(mfa) if mfa.function == "+");
         match flat.view() {
-            (Head::Apply, _) => {
+            (Head::Apply, _) if !is_sum => {
                 let known = draft.statement.facts.iter().find(|fact| fact.expression == flat).cloned();
                 known
                     .unwrap_or_else(|| {
@@ -195,7 +175,7 @@ impl Engine<'_> {
                     })
                     .value
             }
-            (Head::Add, operands) => {
+            (_, operands) if is_sum => {
                 let added = draft.statement.scope.iter_mut().filter(|(name, _)| flat.mentions(*name));
                 added.for_each(|(_, sort)| *sort = Kinds::INT.into());
                 operands
@@ -208,7 +188,7 @@ impl Engine<'_> {
         }
     }
 
-    fn conjectures_for(&mut self, pattern: Pattern) -> Search<Vec<Conjecture>> {
+    fn conjectures_for(&mut self, pattern: Pattern, breadth: Breadth) -> Search<Vec<Conjecture>> {
         let Tested::Passed(models) = self.sampler()?.test(&pattern.draft.statement)? else {
             return Ok(Vec::new());
         };
@@ -220,7 +200,7 @@ impl Engine<'_> {
         }
         let Some(outer) = calls.last().cloned() else { return Ok(Vec::new()) };
         let mut conjectures = Vec::new();
-        for other in self.equal_expressions(&pattern.expression, &outer.value, models)? {
+        for other in self.equal_expressions(&pattern.expression, &outer.value, models, breadth)? {
             let mut draft = pattern.draft.clone();
             let mut triggers: Vec<_> = calls.iter().map(|fact| fact.expression.clone()).collect();
             let mut run = Evaluation { expression: other.clone(), ..outer.clone() };

@@ -255,6 +255,7 @@ impl Weight {
                 (Head::Atom(text), _) => Integer::from(text.bytes().map(usize::from).sum::<usize>()),
                 (Head::Bits(bits), _) => Integer::from(100 * bits.bytes.len() + 100),
                 (Head::Cons, [_, tail]) if tail.as_int().is_some() => Integer::from(4),
+                (Head::SelfPid | Head::Map, []) => Integer::from(50),
                 _ => Integer::from(2),
             };
             pending.extend(part.children());

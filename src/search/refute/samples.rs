@@ -167,6 +167,13 @@ impl Samples {
             if matches!(term.head(), Head::Cons | Head::Tuple | Head::Map | Head::Bits(_)) && is_literal(term)
             {
                 remember(&mut self.literals, term);
+                // The tails of a string would crowd out the other literals.
+                if let Some(items) =
+                    term.as_list().filter(|items| items.iter().all(|item| item.as_int().is_some()))
+                {
+                    items.iter().for_each(|item| remember(&mut self.integers, item));
+                    return false;
+                }
             }
             count < MAX_READ
         });
@@ -214,6 +221,7 @@ impl Samples {
     pub fn atom(&self, rng: &mut Rng) -> Term {
         match rng.u8(..8) {
             0..4 if let Some(atom) = pick(&self.atoms, rng) => atom.clone(),
+            5 if let Some(text) = self.quotation(rng) => Term::atom(&String::from_utf8_lossy(&text)),
             4 => Term::atom(["undefined", "true", "false", "ok"][below(4, rng)]),
             _ => plain(Kinds::OTHER_ATOM, below(3, rng)),
         }
@@ -228,7 +236,28 @@ impl Samples {
         }
     }
 
+    /// A text that the code holds as a string, a binary or an atom, and may have converted from another.
+    fn quotation(&self, rng: &mut Rng) -> Option<Vec<u8>> {
+        let samples = if rng.u8(..4) == 0 { &self.atoms } else { &self.literals };
+        let sample = pick(samples, rng)?;
+        let text: Vec<u8> = match sample.head() {
+            Head::Atom(text) => text.bytes().collect(),
+            Head::Bits(bits) => bits.bytes.to_vec(),
+            _ => sample
+                .as_list()?
+                .iter()
+                .map(|code| u8::try_from(code.as_int()?).ok())
+                .collect::<Option<_>>()?,
+        };
+        (text.is_ascii() && text.len() < 256).then_some(text)
+    }
+
     fn text(&self, size: usize, rng: &mut Rng) -> Vec<u8> {
+        if rng.u8(..3) == 0
+            && let Some(text) = self.quotation(rng)
+        {
+            return text;
+        }
         let alphabet: &[u8] = [&b"ab"[..], b"0123456789", b"aZ 1-,./\n_"][below(3, rng)];
         let letter = |rng: &mut Rng| match self.constant(rng).map(u8::try_from) {
             Some(Ok(code @ 9..)) if rng.u8(..3) == 0 => code,

@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::draft::{self, Weight};
 use super::fold::folded;
-use super::judge::{self, Found, Judge, Judgement};
+use super::judge::{self, Blemishes, Found, Judge, Judgement};
 use super::plainer::{self, Place, plainer_literals};
 use super::samples::twin;
 use crate::machine::Exhausted;
@@ -125,11 +125,15 @@ impl Shrinker<'_> {
 
     /// Changes all occurrences of a literal at once, for those that have to stay equal.
     fn renumber(&mut self) -> Result<bool, Exhausted> {
+        // Where both sides return, a leaf that zero can stand for was never looked at for its type.
+        let Blemishes { both_raise, one_gives_no_value, .. } = self.best.blemishes;
+        let is_odd = |part: &Term| match part.view() {
+            (Head::SelfPid | Head::Map, []) => !both_raise && !one_gives_no_value,
+            (head, _) => matches!(head, Head::Int(_) | Head::Float(_) | Head::Bits(_)),
+        };
         let mut literals = Vec::new();
         self.best.draft.walk(|part| {
-            if matches!(part.head(), Head::Int(_) | Head::Float(_) | Head::Bits(_))
-                && !literals.contains(part)
-            {
+            if is_odd(part) && !literals.contains(part) {
                 literals.push(part.clone());
             }
             literals.len() < 64
@@ -142,7 +146,7 @@ impl Shrinker<'_> {
             let unused = (0..)
                 .map(Term::int)
                 .find(|number| !literals.contains(number))
-                .filter(|_| old.as_int().is_some());
+                .filter(|_| !matches!(old.head(), Head::Bits(_)));
             let others = plainer_literals(old).into_iter().take(5).chain(unused);
             let renumbered = |new: Term| {
                 let draft = draft.replace(std::slice::from_ref(old), &new);

@@ -78,6 +78,8 @@ fn maps_get_the_keys_of_the_code_and_equal_keys() {
 fn other_built_ins_are_given_what_they_accept() {
     assert_eq!(witness("lists:member(X, [red, teal]) === X =:= red"), "{teal}");
     assert!(both_return("atom_to_list(A) === lists:reverse(atom_to_list(A), [])"));
+    assert_eq!(witness("binary_to_list(B) =:= \"root\" === binary_to_list(B) =:= 0"), "{<<\"root\">>}");
+    assert_eq!(witness("atom_to_list(A) =:= \"admin\" === atom_to_list(A) =:= 0"), "{admin}");
     assert!(both_return("byte_size(B) === min(byte_size(B), 2)"));
 }
 

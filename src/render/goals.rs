@@ -84,7 +84,7 @@ impl Writer<'_> {
         }
     }
 
-    fn counterexample(&mut self, found: &Counterexample, with_steps: bool) {
+    pub fn counterexample(&mut self, found: &Counterexample, with_steps: bool) {
         self.substitution(&found.substitution);
         if let Some((left, right)) = &found.alone {
             let room = self.look.width;
@@ -249,7 +249,7 @@ impl Writer<'_> {
         }
     }
 
-    fn statement(&mut self, statement: &Statement) {
+    pub fn statement(&mut self, statement: &Statement) {
         let name = statement
             .name
             .as_deref()
@@ -364,6 +364,6 @@ fn weakening(goal: &Goal) -> Option<&'static str> {
     }
 }
 
-pub(super) fn side_name(side: Side) -> &'static str {
+pub fn side_name(side: Side) -> &'static str {
     if side == Side::Left { "left" } else { "right" }
 }

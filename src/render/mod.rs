@@ -10,14 +10,21 @@ mod session;
 mod writer;
 
 pub use failure::failure_text;
-pub use page::{Line, Look, Page, Style, counted};
+pub use goals::side_name;
+pub use page::{Line, Look, Page, Row, Style, counted, grouped};
+pub use runs::place;
+pub use writer::Writer;
 
 use crate::session::{Answer, Mode, Session};
 use crate::syntax;
-use writer::Writer;
 
 /// `session` is the one that has just given the answer; its definitions print by name.
 pub fn answer_text(answer: &Answer, session: &Session, look: Look) -> String {
+    written(answer, session, look).finish()
+}
+
+/// The answer with its markup, not yet coloured.
+pub fn written<'a>(answer: &Answer, session: &'a Session, look: Look) -> Writer<'a> {
     let mut out = Writer::new(session, look);
     match answer {
         Answer::Defined { binding, shadows } => out.defined(binding, *shadows),
@@ -60,7 +67,7 @@ pub fn answer_text(answer: &Answer, session: &Session, look: Look) -> String {
         Answer::Help(topic) => out.help(*topic),
         Answer::Quit => {}
     }
-    out.finish()
+    out
 }
 
 pub fn prompt(mode: Mode) -> &'static str {

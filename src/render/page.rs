@@ -1,4 +1,4 @@
-//! Text with its meaning marked. Colour is chosen only at the very end, in [`Page::hang`].
+//! Text with its meaning marked. Colour is chosen only at the very end, in [`Page::into_text`].
 
 use std::fmt::Write;
 
@@ -189,29 +189,40 @@ impl Line {
         line
     }
 
-    fn spans(&self) -> impl Iterator<Item = (Style, &str)> {
+    pub fn spans(&self) -> impl Iterator<Item = (Style, &str)> {
         let starts = std::iter::once(0).chain(self.styles.iter().map(|(end, _)| *end));
         starts.zip(&self.styles).map(|(start, (end, style))| (*style, &self.text[start..*end]))
     }
 }
 
+/// `body` to the right of `margin`, with its later lines beneath its first.
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub margin: Line,
+    pub body: Line,
+}
+
 /// Finished lines.
 pub struct Page {
     look: Look,
+    rows: Vec<Row>,
     text: String,
 }
 
 impl Page {
     pub fn new(look: Look) -> Self {
-        Self { look, text: String::new() }
+        Self { look, rows: Vec::new(), text: String::new() }
     }
 
     pub fn push(&mut self, line: &Line) {
         self.hang(&Line::default(), line);
     }
 
-    /// `body` to the right of `margin`, with its later lines beneath its first.
     pub fn hang(&mut self, margin: &Line, body: &Line) {
+        self.rows.push(Row { margin: margin.clone(), body: body.clone() });
+    }
+
+    fn paint(&mut self, Row { margin, body }: &Row) {
         let indent = " ".repeat(margin.width());
         for (style, text) in margin.spans().chain(body.spans()) {
             for (position, part) in text.split('\n').enumerate() {
@@ -234,7 +245,12 @@ impl Page {
         self.text.push('\n');
     }
 
-    pub fn into_text(self) -> String {
+    pub fn into_rows(self) -> Vec<Row> {
+        self.rows
+    }
+
+    pub fn into_text(mut self) -> String {
+        std::mem::take(&mut self.rows).iter().for_each(|row| self.paint(row));
         self.text
     }
 }

@@ -61,7 +61,7 @@ impl Writer<'_> {
     }
 
     /// How a run ended, with the reason beneath.
-    fn ending(&mut self, outcome: &Outcome, steps: u64) {
+    pub fn ending(&mut self, outcome: &Outcome, steps: u64) {
         let after = format!(" after {}", counted(steps, "step"));
         let room = self.room_after(&self.label("frame", 5));
         match outcome {
@@ -184,7 +184,7 @@ impl Writer<'_> {
         }
     }
 
-    fn effect(&self, effect: &Effect, columns: usize) -> Line {
+    pub fn effect(&self, effect: &Effect, columns: usize) -> Line {
         let (word, room) = (|word: &str| self.line().faint(word), columns.saturating_sub(8));
         match effect {
             Effect::Output(text) => {
@@ -260,7 +260,7 @@ impl Writer<'_> {
     }
 
     /// The stack in the paper's notation, top frame first. Frames that do not fit are only counted.
-    fn stack(&self, at: &Configuration, columns: usize) -> Line {
+    pub fn stack(&self, at: &Configuration, columns: usize) -> Line {
         let counted_from = |shown: usize| match at.depth - shown {
             0 => self.line(),
             more => self.line().faint(format!(" :: …{more}")),
@@ -414,7 +414,7 @@ fn folded_before(rows: &[Configuration], position: usize) -> Option<u64> {
     gap.checked_sub(1).filter(|folded| *folded > 0)
 }
 
-fn place(location: Location) -> String {
+pub fn place(location: Location) -> String {
     format!("{}:{}", location.module, location.line)
 }
 

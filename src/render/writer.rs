@@ -10,7 +10,7 @@ const WIDEST_PROSE: usize = 100;
 /// However far it is indented, a term gets this many columns.
 const NARROWEST_TERM: usize = 20;
 
-pub(super) struct Writer<'a> {
+pub struct Writer<'a> {
     pub session: &'a Session,
     pub look: Look,
     /// In which terms are written.
@@ -25,6 +25,10 @@ impl<'a> Writer<'a> {
 
     pub fn finish(self) -> String {
         self.page.into_text()
+    }
+
+    pub fn into_rows(self) -> Vec<super::Row> {
+        self.page.into_rows()
     }
 
     pub fn line(&self) -> Line {

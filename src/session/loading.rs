@@ -41,7 +41,7 @@ pub(super) fn installed_library(settings: &Settings) -> Library {
 }
 
 impl Session {
-    pub(super) fn code(&self) -> Arc<erlang::Modules> {
+    pub fn code(&self) -> Arc<erlang::Modules> {
         self.state.modules.code.clone()
     }
 

@@ -39,13 +39,13 @@ pub use answer::{Answer, Divergence, Evaluation, Outcome, Topic, Trace};
 pub use calls::Call;
 pub use command::{CHAPTERS, Command, Manual};
 pub use failure::{Failure, Fault, Source};
-pub use files::{read_from, read_ron, read_text};
+pub use files::{read_from, read_ron, read_text, write_atomically};
 pub use help::{SYNTAX, rule_meaning};
 pub use journal::Journal;
 pub use names::{Binding, Names, prelude_comment};
 pub use scoping::{Scoped, Scoping};
 pub use settings::Settings;
-pub use stepper::Configuration;
+pub use stepper::{Allowance, Configuration, Stepper};
 pub use verdict::*;
 
 use crate::machine::Interrupt;
@@ -55,7 +55,6 @@ use loading::Modules;
 use names::Bindings;
 use oracle::Turn;
 use proving::{Kept, Proof};
-use stepper::Stepper;
 use transcript::Record;
 
 /// One expression, definition, command or tactic, and where it was written.

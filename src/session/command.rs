@@ -251,8 +251,8 @@ const PROVING: &[Manual] = &[
         arguments: "NAME: GOAL",
         summary: "open a proof",
         details: "Until `:qed` or `:abort`, an entry that starts with the name of a tactic works on the first goal. \
-                  `:help tactics` lists them, and `:undo` takes one back. `:prove NAME` alone takes over the last \
-                  goal that was asked.",
+                  `:help tactics` lists them, and `:undo` takes one back. `:prove NAME` alone takes the last goal \
+                  that was asked, and if that is unknown starts where the automation stalls.",
         example: ":prove plus_zero: X + 0 <= X\nauto\n:qed",
     },
     Manual {

@@ -106,8 +106,8 @@ impl Session {
         if !matches!(outcome, Outcome::OutOfFuel) {
             return Ok(outcome);
         }
-        // An argument about an expression assumes an empty process dictionary.
-        if stepper.dialect == self.dialect() && (from == 0 || stepper.effects().is_empty()) {
+        // An argument about an expression assumes an empty process dictionary, and today's modules.
+        if stepper.runs(&self.code()) && (from == 0 || stepper.effects().is_empty()) {
             match self.divergence(&start, fuel) {
                 Some(Divergence::Repeats { focus, step }) => {
                     return Ok(Outcome::Diverges(Divergence::Repeats { focus, step: from + step }));

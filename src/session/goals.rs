@@ -56,7 +56,7 @@ impl Session {
         })))
     }
 
-    pub(super) fn why(&self, text: &str) -> Result<Answer, Failure> {
+    pub fn why(&self, text: &str) -> Result<Answer, Failure> {
         let name = words(text);
         if !name.is_empty() {
             return self
@@ -94,6 +94,11 @@ impl Session {
             Failure::bad("there is no counterexample: the last goal was not refuted")
                 .hint("try `:ciu X + 0 === X` first")
         })?;
+        if asked.goal.observation.dialect != self.dialect() {
+            return Err(
+                Failure::bad("the last counterexample is in the other dialect").hint("`:dialect` changes it")
+            );
+        }
         let closed = asked.goal.side(side).substitute(&found.substitution);
         let machine = stepper::under(&found.context, closed.clone())
             .unwrap_or_else(|| Machine::new(found.context.plug(&closed)));

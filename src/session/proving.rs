@@ -25,6 +25,8 @@ pub(super) struct Kept {
 pub(super) struct Proof {
     name: String,
     goal: Goal,
+    /// Whether it starts where the automation stalls, and not at the goal itself.
+    takes_over: bool,
     progress: Progress,
 }
 
@@ -69,8 +71,11 @@ impl Session {
                 return Err(unnamed.hint("write it as in `:prove swap: X + Y === Y + X`").into());
             }
         };
+        let was_unknown =
+            self.last_goal.as_ref().is_some_and(|asked| matches!(asked.verdict, Verdict::Unknown(_)));
+        let takes_over = was_unknown && named(text, false).is_none();
         self.state.proof =
-            Some(Proof { name: name.to_owned(), goal, progress: Progress::Replayed(Vec::new()) });
+            Some(Proof { name: name.to_owned(), goal, takes_over, progress: Progress::Replayed(Vec::new()) });
         if !self.turn.is_replay() {
             self.attempt()?;
         }
@@ -92,12 +97,17 @@ impl Session {
 
     /// The open proof as it stands, after running any tactics that a replay passed over.
     fn attempt(&mut self) -> Result<Attempt, Failure> {
-        let Proof { goal, progress, .. } = self.open_proof()?.clone();
+        let Proof { goal, takes_over, progress, .. } = self.open_proof()?.clone();
         let texts = match progress {
             Progress::Live(attempt) => return Ok(attempt),
             Progress::Replayed(texts) => texts,
         };
         let mut attempt = self.work("the proof cannot start", move |setting| Attempt::new(&goal, setting))?;
+        if takes_over {
+            // If the automation uses up the budget again, the goal itself is still a place to start from.
+            let goal = attempt.goal().clone();
+            attempt = self.work("", move |setting| Attempt::resume(&goal, setting)).unwrap_or(attempt);
+        }
         for text in texts {
             let again = self.apply(&attempt, &text).map_err(|failure| {
                 Failure::check(format!(

@@ -64,7 +64,8 @@ impl Session {
     ) -> Result<Answer, Failure> {
         let closed =
             || Failure::bad("the stepper is not open").hint("open it on an expression, as in `:step 1 + 2`");
-        let mut stepper = self.stepper.take().ok_or_else(closed)?;
+        let dialect = self.dialect();
+        let mut stepper = self.stepper.take_if(|stepper| stepper.dialect == dialect).ok_or_else(closed)?;
         let outcome = go(self, &mut stepper).map(|outcome| outcome.or_else(|| stepper.ending()));
         let at = stepper.configuration();
         self.stepper = Some(stepper);

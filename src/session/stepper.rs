@@ -82,6 +82,10 @@ impl Stepper {
         stepper
     }
 
+    pub fn runs(&self, code: &Arc<impl Code>) -> bool {
+        std::ptr::addr_eq(Arc::as_ptr(&self.code), Arc::as_ptr(code))
+    }
+
     pub fn step(&self) -> u64 {
         self.now.step
     }

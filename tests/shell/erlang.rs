@@ -32,7 +32,11 @@ fn the_calculus_never_sees_erlangs_values() {
     assert_eq!(session.json("def X = 1\n:dialect erlang\ndef X = {X}\nX")["value"], "{1}");
     assert_eq!(session.json("[int(1.5), length([a])]")["value"], "[false,1]");
     assert!(session.refusal(":behav 1 === 1").contains("calculus only"));
-    assert_eq!(session.json(":dialect calculus\nX")["value"], "1");
+    assert_eq!(session.json(":ciu a === b\n:witness left\n:dialect calculus\nX")["value"], "1");
+    assert!(
+        session.refusal(":step").contains("not open")
+            && session.refusal(":witness left").contains("other dialect")
+    );
 }
 
 #[test]

@@ -136,3 +136,20 @@ fn a_proof_can_be_undone_and_survives_loading_and_replay() {
     session.text(":abort\n:load swap.ciu\n:save done.ron");
     assert_eq!(home.session().json(":replay done.ron\n:theorems")["theorems"][0]["name"], "swap");
 }
+
+#[test]
+fn a_proof_takes_over_an_unknown_goal_where_the_automation_stalls() {
+    // The right side is below the left only if the iteration always comes to 1, which is an open problem.
+    let definitions = "def half(N) -> case N of 0 then [0 | 0] else case N of 1 then [0 | 1] else
+          case half(N - 2) of [H | Odd] then [H + 1 | Odd] else omega
+        \ndef collatz(N) -> case N of 1 then 0 else case half(N) of [H | 0] then collatz(H) else collatz(N + N + N + 1)";
+    let goal = "collatz(N + 1) === 0 when nat(N)";
+    let mut session = ciu::Session::new();
+    assert_eq!(
+        session.json(&format!("{definitions}\n:set budget 300000\n:ciu {goal}"))["verdict"],
+        "unknown"
+    );
+    assert_eq!(session.json(":prove open")["goals"], 2);
+    let taken_over = session.text(":abort\n:set budget 30000000\n:prove open");
+    assert_ne!(taken_over, session.text(&format!(":abort\n:prove open: {goal}")), "{taken_over}");
+}

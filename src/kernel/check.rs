@@ -3,7 +3,7 @@
 use super::proof::require;
 use super::{Lemma, Measure, Proof, Rejection, Sequent, Statement, Step, Theory, wellformed};
 use crate::machine::{Code, Meter};
-use crate::term::Goal;
+use crate::term::{Dialect, Goal, Side};
 
 /// A goal that holds. The only way to have one is [`prove`].
 #[derive(Clone, Debug)]
@@ -25,6 +25,15 @@ impl Theorem {
 pub fn prove(goal: &Goal, proof: Proof, code: &dyn Code, meter: &Meter) -> Result<Theorem, Rejection> {
     let theory = Theory::new(goal.observation, code, meter);
     wellformed::check_proof(&proof, goal.observation.dialect)?;
+    if goal.observation.dialect == Dialect::Calculus {
+        // Its unknowns range over the values of the calculus, so a value from Erlang would contradict them.
+        Statement::of(goal, Side::Left)
+            .facts
+            .iter()
+            .map(|run| &run.expression)
+            .chain([&goal.right])
+            .try_for_each(|term| wellformed::check_expression(term, Dialect::Calculus))?;
+    }
     require(
         proof.directions.len() == goal.lower_sides().len(),
         "each direction of the goal needs a derivation",

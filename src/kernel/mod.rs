@@ -12,6 +12,8 @@ mod rules;
 mod run;
 mod sequent;
 mod sort;
+#[cfg(test)]
+mod tests;
 mod wellformed;
 mod witness;
 

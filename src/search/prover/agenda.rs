@@ -23,8 +23,9 @@ const ALTERNATIVE: u32 = 5;
 const OTHER_MEASURE: u32 = 4;
 const IDLE_HYPOTHESIS: u32 = 8;
 const SIDE_CONDITION: u32 = 2;
-const SMALL_CONJECTURES: u32 = 7;
-const LARGE_CONJECTURES: u32 = 22;
+const SMALL_CONJECTURES: u32 = 6;
+const LARGE_CONJECTURES: u32 = 15;
+const GROWTH: u32 = 2;
 const EXTRA_SPLIT: u32 = 16;
 const MORE_WORK: u32 = 10;
 
@@ -55,6 +56,7 @@ struct Node {
     /// Proved, or shown false by a test.
     is_settled: bool,
     derivation: Option<Vec<Step>>,
+    lemma: Option<usize>,
 }
 
 struct Attempt {
@@ -67,6 +69,8 @@ struct Attempt {
     stuck: Vec<Stuck>,
     /// Every subgoal that it has ever been stuck on.
     seen: Vec<Key>,
+    /// The lemmas that it proposed and that have been proved.
+    lemmas: Vec<usize>,
 }
 
 enum Task {
@@ -90,7 +94,16 @@ pub struct Agenda {
 impl Attempt {
     fn new(measure: Measure, path: u32) -> Self {
         let (stuck, seen) = (Vec::new(), Vec::new());
-        Self { measure, path, allowance: FIRST_ALLOWANCE, may_split: false, is_queued: false, stuck, seen }
+        Self {
+            measure,
+            path,
+            allowance: FIRST_ALLOWANCE,
+            may_split: false,
+            is_queued: false,
+            stuck,
+            seen,
+            lemmas: Vec::new(),
+        }
     }
 }
 
@@ -130,12 +143,12 @@ impl Agenda {
         let meter = engine.theory.meter;
         let until = meter.spent().saturating_add(units);
         while meter.spent() < until
-            && let Some(Reverse((_, position))) = self.queue.pop()
+            && let Some(Reverse((cost, position))) = self.queue.pop()
         {
             meter.spend(10)?;
             let Some(task) = self.tasks[position].take() else { continue };
             match task {
-                Task::Begin(node) if self.is_wanted(node) => self.begin(engine, node)?,
+                Task::Begin(node) if self.is_wanted(node) => self.begin(engine, node, cost)?,
                 Task::Retry(id) => {
                     self.nodes[id.0].attempts[id.1].is_queued = false;
                     self.attempt(engine, id)?;
@@ -148,13 +161,13 @@ impl Agenda {
                     self.generalise(engine, id, stuck, path)?
                 }
                 Task::Conjecture(id, stuck, path, breadth) if self.is_wanted(id.0) => {
-                    for (rank, found) in engine.conjectures(&stuck.state, breadth)?.into_iter().enumerate() {
+                    for found in engine.conjectures(&stuck.state, breadth)? {
                         self.propose(
                             engine,
                             id,
                             found.draft,
                             Some(found.triggers),
-                            path + (rank as u32).min(LEMMA),
+                            path + GROWTH * found.growth,
                         )?;
                     }
                 }
@@ -174,6 +187,7 @@ impl Agenda {
             attempts,
             is_settled: false,
             derivation: None,
+            lemma: None,
         });
         self.nodes.len() - 1
     }
@@ -230,16 +244,19 @@ impl Agenda {
         if !proposed.parents.contains(&parent) && node != parent.0 {
             proposed.parents.push(parent);
             proposed.path = proposed.path.min(path);
-            match (proposed.is_settled, proposed.attempts.is_empty()) {
-                (true, _) => self.retry(parent, 0),
-                (false, true) => self.push(weight + path, Task::Begin(node)),
-                (false, false) => {}
+            match proposed.lemma {
+                Some(lemma) => {
+                    self.nodes[parent.0].attempts[parent.1].lemmas.push(lemma);
+                    self.retry(parent, 0);
+                }
+                None if proposed.attempts.is_empty() => self.push(weight + path, Task::Begin(node)),
+                None => {}
             }
         }
         Ok(())
     }
 
-    fn begin(&mut self, engine: &mut Engine, node: usize) -> Search<()> {
+    fn begin(&mut self, engine: &mut Engine, node: usize, cost: u32) -> Search<()> {
         let Node { subject: Subject::Lemma { draft, .. }, attempts, path, .. } = &mut self.nodes[node] else {
             return Ok(());
         };
@@ -257,7 +274,10 @@ impl Agenda {
             ));
             tests.push(test);
         }
-        (0..attempts.len()).try_for_each(|attempt| self.attempt(engine, (node, attempt)))
+        // Trying a measure costs little; it is what follows from a bad one that is to be put off.
+        let extras: Vec<_> = attempts.iter().map(|attempt| (attempt.path - *path) / 4).collect();
+        extras.into_iter().enumerate().for_each(|(attempt, extra)| self.retry((node, attempt), cost + extra));
+        Ok(())
     }
 
     fn attempt(&mut self, engine: &mut Engine, id: AttemptId) -> Search<()> {
@@ -268,6 +288,8 @@ impl Agenda {
         let attempt = &mut node.attempts[id.1];
         (engine.allowance, engine.starved, engine.may_split) = (attempt.allowance, false, attempt.may_split);
         engine.stuck.clear();
+        engine.computes = true;
+        engine.own_lemmas.clone_from(&attempt.lemmas);
         let (mut lemma, mut is_idle) = (None, false);
         match &node.subject {
             Subject::Goal(state) => {
@@ -310,7 +332,11 @@ impl Agenda {
         for stuck in fresh {
             let path =
                 path + SIDE_CONDITION * u32::from(stuck.is_side) + EXTRA_SPLIT * u32::from(stuck.is_split);
-            if matches!(self.nodes[id.0].subject, Subject::Goal(_)) && !stuck.is_side {
+            if matches!(self.nodes[id.0].subject, Subject::Goal(_))
+                && !stuck.is_side
+                && !stuck.is_split
+                && stuck.state.rewrites == 0
+            {
                 // The goal as it stands needs no testing, and most goals need no more.
                 let plain = Draft::of(&stuck.state);
                 let key = plain.key().0;
@@ -321,7 +347,9 @@ impl Agenda {
                     .into_iter()
                     .for_each(|node| self.push(path, Task::Begin(node)));
             }
-            self.push(weight + path + 1, Task::Generalise(id, Box::new(stuck), path));
+            // A small subgoal is quick to generalise, and likely to give a lemma that is needed.
+            let size = (2 * weight + engine.weight(&Draft::of(&stuck.state))) / 3;
+            self.push(size.max(6) + path, Task::Generalise(id, Box::new(stuck), path));
         }
         Ok(())
     }
@@ -329,7 +357,14 @@ impl Agenda {
     fn generalise(&mut self, engine: &mut Engine, id: AttemptId, stuck: Box<Stuck>, path: u32) -> Search<()> {
         if engine.sampler()?.test(&Draft::of(&stuck.state).statement)?.is_false() {
             let node = &mut self.nodes[id.0];
-            node.is_settled |= !stuck.is_side && matches!(node.subject, Subject::Lemma { .. });
+            if let (Subject::Lemma { draft, .. }, false) = (&node.subject, stuck.is_side) {
+                engine.retract(draft);
+                node.is_settled = true;
+                for parent in node.parents.clone() {
+                    self.nodes[parent.0].attempts[parent.1].seen.clear();
+                    self.retry(parent, 0);
+                }
+            }
             return Ok(());
         }
         let is_goal = matches!(self.nodes[id.0].subject, Subject::Goal(_));
@@ -366,7 +401,9 @@ impl Agenda {
                 facts.filter(|(_, fact)| triggers.contains(&fact.expression)).map(|(position, _)| position);
             engine.library.set_role(lemma, Role::Rewrite(required.collect()));
         }
+        self.nodes[node].lemma = Some(lemma);
         for parent in self.nodes[node].parents.clone() {
+            self.nodes[parent.0].attempts[parent.1].lemmas.push(lemma);
             self.retry(parent, 0);
         }
         let Role::Rewrite(required) = engine.library.role(lemma).clone() else { return Ok(()) };

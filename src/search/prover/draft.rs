@@ -111,11 +111,20 @@ fn oriented_key(statement: &Statement) -> (Key, Vec<Name>) {
         };
         digest((run.expression.rewrite(erase), run.value.rewrite(erase)))
     };
-    let mut facts: Vec<_> = statement.facts.iter().collect();
-    facts.sort_by_cached_key(|run| (std::cmp::Reverse(run.expression.children().len()), shape(run)));
-    let runs = [&statement.claim.run].into_iter().chain(facts.iter().copied()).flat_map(Evaluation::terms);
-    let names = Term::tuple(runs.chain(statement.constraints.iter().flat_map(Constraint::terms)).cloned())
-        .free_names();
+    let names_in = |run: &Evaluation| Term::tuple(run.terms().map(Term::clone)).free_names();
+    let mut waiting: Vec<_> =
+        statement.facts.iter().map(|run| (shape(run), run.value.free_names(), names_in(run))).collect();
+    let mut names = names_in(&statement.claim.run);
+    // Names are numbered outwards from the claim: first through the calls that give them, then the rest.
+    while let Some(next) = (0..waiting.len()).min_by_key(|&position| {
+        let (shape, results, all) = &waiting[position];
+        let number = |name: &Name| names.iter().position(|known| known == name).unwrap_or(usize::MAX);
+        (results.iter().map(number).min().unwrap_or(usize::MAX), all.iter().map(number).min(), *shape)
+    }) {
+        let (.., mut new) = waiting.remove(next);
+        new.retain(|name| !names.contains(name));
+        names.extend(new);
+    }
     let numbered = |position: usize| Name { serial: position as u32 + 1, text: ustr::ustr("") };
     let renaming: Substitution =
         names.iter().enumerate().map(|(i, name)| (*name, Term::name(numbered(i)))).collect();
@@ -123,7 +132,7 @@ fn oriented_key(statement: &Statement) -> (Key, Vec<Name>) {
     let sort = |name: &Name| statement.scope.iter().find(|entry| entry.0 == *name).map(|entry| entry.1);
     let mut canonical = Statement {
         scope: names.iter().enumerate().filter_map(|(i, name)| Some((numbered(i), sort(name)?))).collect(),
-        facts: facts.into_iter().map(|run| run.map(rename)).collect(),
+        facts: statement.facts.iter().map(|run| run.map(rename)).collect(),
         constraints: statement.constraints.iter().map(|constraint| constraint.map(rename)).collect(),
         claim: statement.claim.map(rename),
     };

@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::Key;
 use super::library::Library;
+use super::rewriting::Growth;
 use super::sample::Sampler;
 use super::state::{Lineage, State};
 use crate::kernel::{Rejection, Sequent, Step, Theory};
@@ -63,6 +64,9 @@ pub struct Engine<'a> {
     pub(super) stuck: Vec<Stuck>,
     /// Whether the attempt may ask for lemmas about the cases of a stuck subgoal.
     pub(super) may_split: bool,
+    pub(super) growth: Growth,
+    /// The lemmas that were proposed for the present attempt and have been proved.
+    pub(super) own_lemmas: Vec<usize>,
     /// Whether long runs of closed calls are worth trying.
     pub(super) computes: bool,
     /// A subgoal that was given up held a function as a value.
@@ -80,6 +84,7 @@ pub struct Engine<'a> {
     pub(super) recursive: FxHashMap<Term, bool>,
     /// Closed calls that did not finish within this much work.
     pub(super) slow: FxHashMap<Term, u64>,
+    pub(super) falsified: FxHashSet<Key>,
     pub(super) hypotheses_used: FxHashSet<usize>,
     /// A pair of functions that a coinduction hypothesis must be widened to cover.
     pub(super) widening: Option<(usize, Term)>,
@@ -98,6 +103,8 @@ impl<'a> Engine<'a> {
             stuck: Vec::new(),
             may_split: false,
             computes: true,
+            growth: Growth::None,
+            own_lemmas: Vec::new(),
             met_function: false,
             lockstep: false,
             establishing: 0,
@@ -108,6 +115,7 @@ impl<'a> Engine<'a> {
             pairs: FxHashMap::default(),
             recursive: FxHashMap::default(),
             slow: FxHashMap::default(),
+            falsified: FxHashSet::default(),
             hypotheses_used: FxHashSet::default(),
             widening: None,
         }
@@ -176,7 +184,9 @@ impl<'a> Engine<'a> {
     /// Builds a derivation of its own, away from the one in progress.
     pub fn separately(&mut self, work: impl FnOnce(&mut Self) -> Search<bool>) -> Search<Option<Vec<Step>>> {
         let outer = (std::mem::take(&mut self.steps), self.lockstep, std::mem::take(&mut self.establishing));
+        let growth = std::mem::take(&mut self.growth);
         let closed = work(self);
+        self.growth = growth;
         let steps = std::mem::replace(&mut self.steps, outer.0);
         (self.lockstep, self.establishing) = (outer.1, outer.2);
         Ok(closed?.then_some(steps))

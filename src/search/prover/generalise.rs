@@ -6,6 +6,7 @@ use super::sample::Tested;
 use crate::kernel::{Claim, Constraint, Evaluation, Kinds, Statement};
 use crate::term::{Head, Integer, Linear, Name, Substitution, Term};
 
+const MAX_WORK: u64 = 400_000;
 const MAX_FACTS: usize = 40;
 const MAX_ALTERNATIVES: usize = 3;
 
@@ -30,7 +31,18 @@ impl Engine<'_> {
         if find && !self.generalisations.contains_key(&key) {
             let identity = numbered.iter().map(|name| (*name, Term::name(*name))).collect();
             let numbered = Draft { instance: transfer(&identity, &numbered, &names), ..draft.clone() };
-            let found = self.generalisations_of(numbered)?;
+            let mut found = Vec::new();
+            // Brief tests can let a needed premise go, which only the last, longer test shows.
+            for is_thorough in [false, true] {
+                self.sampler()?.is_thorough = is_thorough;
+                let attempt = self.within(MAX_WORK, |engine| engine.generalisations_of(numbered.clone()));
+                self.sampler()?.is_thorough = false;
+                let Some((drafts, is_confirmed)) = attempt? else { break };
+                found = drafts;
+                if is_confirmed {
+                    break;
+                }
+            }
             self.generalisations.insert(key.clone(), found);
         }
         let back = transfer(&draft.instance, &names, &numbered);
@@ -46,8 +58,11 @@ impl Engine<'_> {
         Ok(self.generalisations.get(&key).into_iter().flatten().map(restate).collect())
     }
 
-    fn generalisations_of(&mut self, mut draft: Draft) -> Search<Vec<Draft>> {
-        let Tested::Passed(models) = self.sampler()?.test(&draft.statement)? else { return Ok(Vec::new()) };
+    /// The statements, and whether the best that was found is among them.
+    fn generalisations_of(&mut self, mut draft: Draft) -> Search<(Vec<Draft>, bool)> {
+        let Tested::Passed(models) = self.sampler()?.test(&draft.statement)? else {
+            return Ok((Vec::new(), true));
+        };
         let mut origin = Origin { models: Vec::new() };
         for model in &models {
             origin.models.push(
@@ -62,15 +77,27 @@ impl Engine<'_> {
             draft.statement.claim = Claim::falsehood();
         }
         self.loosen_types(&mut draft)?;
+        draft = self.without_dead_ends(draft)?;
         for name in draft.statement.scope.iter().map(|entry| entry.0).collect::<Vec<_>>() {
             let is_used = draft.statement.terms().filter(|term| term.mentions(name)).count() > 1;
-            if is_used {
+            let is_claimed = draft
+                .statement
+                .claim
+                .run
+                .expression
+                .children()
+                .get(1)
+                .is_some_and(|value| value.as_name() == Some(name))
+                && self.is_type(&draft.statement.claim.run)?;
+            if is_used && !is_claimed {
                 self.add_types(&mut draft, &Term::name(name), &origin)?;
             }
         }
+        let started = self.theory.meter.spent();
         let first = self.minimise(draft.clone(), None)?;
         let mut cores = vec![first.clone()];
-        for fact in &first.statement.facts {
+        let is_costly = self.theory.meter.spent() - started > MAX_WORK / 8;
+        for fact in first.statement.facts.iter().filter(|_| !is_costly) {
             if cores.len() < MAX_ALTERNATIVES
                 && !self.is_type(fact)?
                 && let Some(other) = self.without(&draft, fact)?
@@ -92,13 +119,14 @@ impl Engine<'_> {
                 found.push(core);
             }
         }
-        let mut confirmed = Vec::new();
-        for draft in found {
-            if !self.sampler()?.test_on(&draft.statement, 100, 400)?.is_false() {
-                confirmed.push(draft);
+        let (mut confirmed, mut has_best) = (Vec::new(), true);
+        for (position, draft) in found.into_iter().enumerate() {
+            match self.sampler()?.test_thoroughly(&draft.statement)? {
+                Tested::Passed(_) => confirmed.push(draft),
+                Tested::Counterexample(_) => has_best &= position > 0,
             }
         }
-        Ok(confirmed)
+        Ok((confirmed, has_best))
     }
 
     pub fn is_type(&mut self, fact: &Evaluation) -> Search<bool> {
@@ -113,6 +141,32 @@ impl Engine<'_> {
         } else {
             draft.ending(call, self.universe())
         }
+    }
+
+    /// Drops at once all the calls whose results go nowhere, if it does not matter that they end.
+    fn without_dead_ends(&mut self, draft: Draft) -> Search<Draft> {
+        let types = self.sampler()?.types.clone();
+        let is_type =
+            |run: &Evaluation| run.expression.children().first().is_some_and(|callee| types.contains(callee));
+        let pruned = self.changed(&draft, |next| {
+            let statement = &mut next.statement;
+            while let Some(position) = statement.facts.iter().position(|fact| {
+                let others = statement
+                    .facts
+                    .iter()
+                    .filter(|other| *other != fact && !is_type(other))
+                    .chain([&statement.claim.run]);
+                let mut terms = others
+                    .flat_map(Evaluation::terms)
+                    .chain(statement.constraints.iter().flat_map(Constraint::terms));
+                !is_type(fact)
+                    && fact.before == fact.after
+                    && fact.value.as_name().is_some_and(|name| !terms.any(|term| term.mentions(name)))
+            }) {
+                statement.facts.remove(position);
+            }
+        })?;
+        Ok(pruned.unwrap_or(draft))
     }
 
     /// What a type gives back means nothing, so each fact of a type gets a result of its own.
@@ -148,10 +202,20 @@ impl Engine<'_> {
 
     /// Whether the tests find no counterexample, and enough models for that to mean something.
     fn passes(&mut self, draft: &Draft) -> Search<bool> {
+        if !self.falsified.is_empty() && self.falsified.contains(&draft.key().0) {
+            return Ok(false);
+        }
         let is_vacuous = draft.statement.claim == Claim::falsehood();
         Ok(
             matches!(self.sampler()?.test(&draft.statement)?, Tested::Passed(models) if is_vacuous || !models.is_empty()),
         )
+    }
+
+    /// Takes back a statement that passed the tests and was then found false.
+    pub fn retract(&mut self, draft: &Draft) {
+        let key = draft.key().0;
+        self.generalisations.retain(|_, found| found.iter().all(|found| found.key().0 != key));
+        self.falsified.insert(key);
     }
 
     fn changed(&mut self, draft: &Draft, change: impl FnOnce(&mut Draft)) -> Search<Option<Draft>> {
@@ -364,8 +428,12 @@ impl Engine<'_> {
             if number < statement.facts.len() || statement.claim.wanted != crate::kernel::Wanted::Ends {
                 pending.push((vec![1], &run.value, false));
             }
-            while let Some((path, term, is_nested_nil)) = pending.pop() {
-                if term.is_value() && term.loose_indices() == 0 && !is_nested_nil && term.arity().is_none() {
+            while let Some((path, term, is_nested_constant)) = pending.pop() {
+                if term.is_value()
+                    && term.loose_indices() == 0
+                    && !is_nested_constant
+                    && term.arity().is_none()
+                {
                     places.push(((number, path.clone()), term.clone()));
                 }
                 if matches!(term.head(), Head::Apply | Head::Cons | Head::Tuple | Head::Add | Head::Let(_))
@@ -374,7 +442,7 @@ impl Engine<'_> {
                     for (position, child) in
                         term.children().iter().enumerate().skip(usize::from(*term.head() == Head::Apply))
                     {
-                        let is_end = *term.head() == Head::Cons && *child.head() == Head::Nil;
+                        let is_end = *term.head() == Head::Cons && child.is_closed();
                         pending.push(([path.as_slice(), &[position]].concat(), child, is_end));
                     }
                 }

@@ -3,7 +3,9 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
+use super::synthesis::calls_in;
 use crate::kernel::{Lemma, Measure, Proof, Statement, Step, Theorem, Wanted};
+use crate::term::Head;
 
 /// The kernel lets a lemma use those of lower groups, and its own group's where they descend. During the
 /// search a proved lemma is in the lowest group, and an inner proof in progress is below an outer one.
@@ -56,6 +58,19 @@ impl Library {
 
     pub fn role(&self, index: usize) -> &Role {
         &self.roles[index]
+    }
+
+    /// Whether using the lemma where it applies leaves at least as many new calls as it matched.
+    pub fn grows(&self, index: usize) -> bool {
+        let Role::Rewrite(required) = &self.roles[index] else { return false };
+        let Statement { facts, claim, .. } = &self.lemmas[index].statement;
+        // A conclusion with names of its own only ever applies to a call that is there already.
+        let is_open = |name| !facts.iter().flat_map(|run| run.terms()).any(|term| term.mentions(name));
+        let is_matched =
+            claim.wanted == Wanted::Ends || claim.run.expression.free_names().into_iter().any(is_open);
+        let arguments = required.iter().flat_map(|&position| facts[position].expression.children());
+        let takes_apart = arguments.into_iter().any(|argument| *argument.head() == Head::Cons);
+        !is_matched && calls_in(&claim.run.expression) >= required.len().max(1) + usize::from(takes_apart)
     }
 
     pub fn set_role(&mut self, index: usize, role: Role) {

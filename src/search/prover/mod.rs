@@ -76,7 +76,10 @@ impl<'a> Prover<'a> {
             self.setting.code,
             self.setting.meter,
         );
-        debug_assert!(matches!(checked, Ok(_) | Err(kernel::Rejection::Exhausted(_))), "{checked:?}");
+        debug_assert!(!matches!(checked, Err(kernel::Rejection::At { .. })), "{checked:?}");
+        if let Err(kernel::Rejection::Invalid(reason)) = checked {
+            self.engine.unsupported = Some(format!("a goal that the kernel refuses: {reason}"));
+        }
         checked.ok()
     }
 

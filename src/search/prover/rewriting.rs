@@ -14,10 +14,25 @@ use crate::term::{Errors, Head, Name, Substitution, Term};
 const MAX_REWRITES: u8 = 40;
 const MAX_REWRITE_DEPTH: u8 = 3;
 const MAX_FACTS: usize = 90;
-const MAX_MATCHES: usize = 24;
+const MAX_MATCHES: usize = 48;
 
 /// How deep showing one premise may call for showing another.
 const MAX_ESTABLISHING: u8 = 3;
+
+/// Which of the lemmas that add calls to a sequent may be used. Those that lead nowhere bury what matters.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Growth {
+    #[default]
+    None,
+    Only(Vec<usize>),
+    All,
+}
+
+impl Growth {
+    fn allows(&self, index: usize) -> bool {
+        matches!(self, Self::Only(lemmas) if lemmas.contains(&index)) || *self == Self::All
+    }
+}
 
 /// A way in which a lemma may apply.
 #[derive(Clone, Default)]
@@ -26,6 +41,8 @@ pub struct Match {
     facts: Vec<FactId>,
     /// The results of premises that are yet to be shown.
     awaited: Vec<Name>,
+    /// The conclusion is about the very call that the claim waits on.
+    meets_claim: bool,
 }
 
 struct Matcher<'a> {
@@ -82,6 +99,9 @@ impl Matcher<'_> {
         let (claim, sequent) = (&self.lemma.statement.claim, &self.state.sequent);
         let only_ends = claim.wanted == Wanted::Ends && *claim != Claim::falsehood() && !self.is_hypothesis;
         if self.is_complete(&partial) && !only_ends {
+            let calls = first_call(&claim.run.expression).zip(self.state.claim_call());
+            partial.meets_claim =
+                calls.is_some_and(|(pattern, call)| matches(pattern, call, &mut partial.instance.clone()));
             return self.found.push(partial);
         }
         if let Some(pattern) = first_call(&claim.run.expression) {
@@ -94,6 +114,7 @@ impl Matcher<'_> {
             for (call, world) in awaited.into_iter().chain(known) {
                 let mut next = partial.clone();
                 if matches(pattern, call, &mut next.instance) {
+                    next.meets_claim = self.state.claim_call() == Some(call);
                     matches(&claim.run.before, world, &mut next.instance);
                     self.keep_unchanged(&mut next);
                     if self.is_complete(&next) {
@@ -167,7 +188,10 @@ impl Engine<'_> {
     pub fn hypothesis_matches(&self, state: &State, index: usize, given: Substitution) -> Search<Vec<Match>> {
         let lemma = &self.library.lemmas()[index];
         match (&lemma.measure, &state.sequent.progress) {
-            (Measure::Calls(position), _) => self.matches_of(state, index, &[*position], given),
+            (Measure::Calls(position), _) => {
+                let found = self.matches_of(state, index, &[*position], given)?;
+                Ok(closest(found, state, lemma))
+            }
             (Measure::Size(_), Progress::Size(_)) => self.matches_of(state, index, &[], given),
             _ => Ok(Vec::new()),
         }
@@ -183,6 +207,9 @@ impl Engine<'_> {
             let is_hypothesis = !self.library.is_proved(index);
             let wanted = self.library.lemmas()[index].statement.claim.wanted;
             if self.establishing > 0 && wanted != Wanted::Ends {
+                continue;
+            }
+            if !is_hypothesis && self.library.grows(index) && !self.growth.allows(index) {
                 continue;
             }
             let found = match self.library.role(index) {
@@ -219,6 +246,22 @@ impl Engine<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// Goes on with lemmas that add calls, if any of them applies.
+    pub fn by_growing(&mut self, state: &State, growth: Growth, limits: Limits) -> Search<bool> {
+        if self.growth != Growth::None || growth == Growth::Only(Vec::new()) {
+            return Ok(false);
+        }
+        self.growth = growth;
+        let closed = self.within(self.allowance / 2, |engine| {
+            engine.attempt(|engine| match engine.rewrite(&mut state.clone(), limits)? {
+                Some(premises) => engine.solve_all(premises, limits),
+                None => Ok(false),
+            })
+        });
+        self.growth = Growth::None;
+        Ok(closed? == Some(true))
     }
 
     /// Tries the hypothesis again, this time with lemmas for the premises that it lacks.
@@ -426,6 +469,38 @@ impl Engine<'_> {
         }
         Ok(Some(Some(state)))
     }
+}
+
+/// For each shorter run, the instances of a hypothesis that fit the most of what is there. The others
+/// would only add facts that have nothing to do with the claim.
+fn closest(found: Vec<Match>, state: &State, lemma: &Lemma) -> Vec<Match> {
+    let start = state.sequent.tracked.as_list().unwrap_or_default();
+    let fit = |found: &Match| {
+        let mut distinct = found.facts.clone();
+        distinct.sort_unstable();
+        distinct.dedup();
+        (found.meets_claim, found.awaited.is_empty(), distinct.len())
+    };
+    let unchanged = |found: &Match| {
+        lemma
+            .statement
+            .scope
+            .iter()
+            .zip(&start)
+            .filter(|((name, _), value)| found.instance.get(*name) == Some(value))
+            .count()
+    };
+    let mut ranked: Vec<_> = found.into_iter().map(|found| (fit(&found), unchanged(&found), found)).collect();
+    ranked.sort_by_key(|(fit, unchanged, _)| std::cmp::Reverse((*fit, *unchanged)));
+    let mut kept: Vec<Match> = Vec::new();
+    for (.., found) in ranked {
+        let mut rivals = kept.iter().filter(|other| other.facts.first() == found.facts.first());
+        let is_free = found.awaited.is_empty() && rivals.clone().count() < 3;
+        if is_free || rivals.next().is_none() {
+            kept.push(found);
+        }
+    }
+    kept
 }
 
 fn fingerprint(instance: &Substitution) -> u64 {

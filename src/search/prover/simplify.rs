@@ -237,6 +237,8 @@ impl Engine<'_> {
             self.within(units, |engine| engine.step(state, Step::Run { target, calls: ALL_CALLS }))?;
         if premises.is_none() {
             self.slow.insert(expression.clone(), units);
+            // Its neighbours are likely to be as slow, and the attempt has other things to try.
+            self.computes = false;
         }
         Ok(premises.flatten())
     }

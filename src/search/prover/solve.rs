@@ -3,6 +3,7 @@
 use super::draft::Draft;
 use super::engine::{Engine, Limits, Search, Stuck};
 use super::matching::holds_closure;
+use super::rewriting::Growth;
 use super::state::State;
 use super::unfolding::{Prospect, is_constructed, subjects};
 use crate::kernel::{Claim, Constraint, Evaluation, FactId, Kinds, Progress, Step, Test, Wanted};
@@ -93,11 +94,21 @@ impl Engine<'_> {
             }
             let (is_side, is_split) =
                 (self.establishing > 0, self.may_split && limits.splits + 1 == Limits::FULL.splits);
-            self.stuck.push(Stuck { state: state.clone(), is_side, is_split });
+            if is_side || self.growth != Growth::All {
+                self.stuck.push(Stuck { state: state.clone(), is_side, is_split });
+            }
         }
         let is_main = self.establishing == 0;
+        if is_main && limits.splits == Limits::FULL.splits {
+            let own = self.own_lemmas.iter().copied().filter(|&index| self.library.grows(index)).collect();
+            if self.by_growing(&state, Growth::Only(own), limits)?
+                || self.by_growing(&state, Growth::All, Limits { splits: 1, ..limits })?
+            {
+                return Ok(true);
+            }
+        }
         Ok((is_main && self.by_divergence(&state)?)
-            || self.by_splitting(&state, Limits { lemmas: false, ..limits })?
+            || self.by_splitting_briefly(&state, limits)?
             || (is_main && limits.lemmas && self.by_hypothesis(&state, limits)?)
             || (is_main && self.may_split && limits == Limits::FULL && self.by_splitting(&state, limits)?))
     }
@@ -141,7 +152,7 @@ impl Engine<'_> {
     pub fn candidates(&mut self, state: &State, find: bool) -> Search<Vec<(u32, Draft)>> {
         let whole = Draft::of(state);
         let claim = &state.sequent.claim;
-        let call = state.claim_call().filter(|call| self.body_of(call).is_some()).cloned();
+        let call = state.claim_call().cloned();
         let mut sources = Vec::new();
         if let Some(call) = call.as_ref().filter(|_| self.theory.is_erlang()) {
             sources.extend(self.links(state, call).into_iter().map(|draft| (0, draft)));
@@ -205,6 +216,16 @@ impl Engine<'_> {
             Some(premises) => engine.solve_all(premises, limits),
             None => Ok(false),
         })
+    }
+
+    /// Splitting rarely helps where it does not help quickly, so running out of work here starves nothing.
+    fn by_splitting_briefly(&mut self, state: &State, limits: Limits) -> Search<bool> {
+        let starved = self.starved;
+        let closed = self.within(self.allowance / 8, |engine| {
+            engine.by_splitting(state, Limits { lemmas: false, ..limits })
+        })?;
+        self.starved = starved || (closed.is_none() && self.library.nesting() == 0);
+        Ok(closed == Some(true))
     }
 
     fn by_splitting(&mut self, state: &State, limits: Limits) -> Search<bool> {

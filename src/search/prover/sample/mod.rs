@@ -18,11 +18,23 @@ use crate::term::{Goal, Head, Symbol, Term};
 /// A parameter of a named function.
 pub type Position = (Symbol, usize);
 
+/// What sort of values the present model gets.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Mood {
+    Usual,
+    /// Often of the wrong type, which shows whether a statement needs its types.
+    Odd,
+    /// Base cases, of the right type or not.
+    Tiny,
+}
+
 pub struct Sampler<'a> {
     pub evaluator: Evaluator<'a>,
     /// The functions that the goal's conditions use as types, the most demanding first.
     pub types: Vec<Term>,
+    pub is_thorough: bool,
     random: fastrand::Rng,
+    mood: Mood,
     /// The arguments that each parameter had in runs of the goal.
     pools: FxHashMap<Position, Vec<Term>>,
     /// The values that the goal's names had in those runs.
@@ -55,6 +67,8 @@ impl<'a> Sampler<'a> {
             evaluator: Evaluator::new(theory),
             types: Vec::new(),
             random: fastrand::Rng::with_seed(1),
+            mood: Mood::Usual,
+            is_thorough: false,
             pools: FxHashMap::default(),
             inputs: FxHashMap::default(),
             values: narrowing::constants(goal.observation.dialect),
@@ -93,6 +107,11 @@ impl<'a> Sampler<'a> {
                 }
             }
         }
+        sampler
+            .pools
+            .values_mut()
+            .chain(sampler.inputs.values_mut())
+            .for_each(|pool| pool.sort_by_key(Term::size));
         let conditions =
             goal.conditions.iter().filter(|condition| condition.pattern.is_none() && !theory.is_erlang());
         let named = conditions.filter_map(|condition| match condition.expression.as_call()? {
@@ -151,26 +170,33 @@ impl<'a> Sampler<'a> {
         position(callee, index).and_then(|at| self.pools.get(&at)).map_or(&[], Vec::as_slice)
     }
 
-    /// A value of the sort, mostly one of `usual`. The others show whether a statement needs its types.
     fn pick(&mut self, usual: &[Term], sort: Sort) -> Option<Term> {
         if let Some(arity) = sort.arity.filter(|_| sort.kinds == Kinds::FUN) {
             return Some(evaluate::arbitrary_function(self.random.u8(..), arity));
         }
-        for _ in 0..8 {
-            let value = match self.random.u8(..10) {
-                0 if !usual.is_empty() => {
-                    let (value, other) = (self.random.choice(usual)?, self.random.choice(&self.values[..4])?);
-                    damage(value, other, &mut self.random)
-                }
-                2.. if !usual.is_empty() => self.random.choice(usual)?.clone(),
-                _ if sort.kinds == Kinds::INT => Term::int(self.random.i8(-2..6)),
-                _ => self.random.choice(&self.values)?.clone(),
-            };
-            if Kinds::of_head(value.head()).within(sort.kinds) {
-                return Some(value);
+        let is_integer = sort.kinds == Kinds::INT;
+        let fitting = (0..8)
+            .filter_map(|_| self.draw(usual, is_integer))
+            .find(|value| Kinds::of_head(value.head()).within(sort.kinds));
+        fitting.or_else(|| is_integer.then(|| Term::int(self.random.i8(-2..6))))
+    }
+
+    fn draw(&mut self, usual: &[Term], is_integer: bool) -> Option<Term> {
+        let (random, constants) = (&mut self.random, &self.values[..4]);
+        // Pools are in order of size, so the base cases come first.
+        let smallest = &usual[..usual.len().min(3)];
+        let chosen = match (self.mood, random.u8(..6)) {
+            (Mood::Tiny, 0..3) | (Mood::Odd, 0) if !is_integer => random.choice(constants),
+            (Mood::Odd, 1) if !usual.is_empty() => {
+                return Some(damage(random.choice(usual)?, random.choice(constants)?, random));
             }
-        }
-        (sort.kinds == Kinds::INT).then(|| Term::int(self.random.i8(-2..6)))
+            (Mood::Odd, 2) => None,
+            (Mood::Tiny, _) | (_, 5) => random.choice(smallest),
+            _ => random.choice(usual),
+        };
+        chosen.cloned().or_else(|| {
+            if is_integer { Some(Term::int(random.i8(-2..6))) } else { random.choice(&self.values).cloned() }
+        })
     }
 }
 

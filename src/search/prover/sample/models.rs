@@ -2,12 +2,12 @@
 
 use super::super::engine::Search;
 use super::super::matching::{determines, matches, outcome_matches};
-use super::{Observed, Sampler};
+use super::{Mood, Observed, Sampler};
 use crate::kernel::{Claim, Constraint, Evaluation, Kinds, Sort, Statement, Wanted, values_differ};
 use crate::machine;
 use crate::term::{Errors, Head, Name, Substitution, Term};
 
-const MODELS: usize = 32;
+const MODELS: usize = 28;
 const TRIES: usize = 160;
 
 /// How often the new inputs of one fact are drawn again before the whole model is.
@@ -37,14 +37,23 @@ struct Stage<'s> {
 
 impl Sampler<'_> {
     pub fn test(&mut self, statement: &Statement) -> Search<Tested> {
-        self.test_on(statement, MODELS, TRIES)
+        if self.is_thorough {
+            self.test_thoroughly(statement)
+        } else {
+            self.test_on(statement, MODELS, TRIES)
+        }
+    }
+
+    pub fn test_thoroughly(&mut self, statement: &Statement) -> Search<Tested> {
+        self.test_on(statement, 4 * MODELS, 3 * TRIES)
     }
 
     pub fn test_on(&mut self, statement: &Statement, wanted: usize, tries: usize) -> Search<Tested> {
         self.random = fastrand::Rng::with_seed(2);
         let stages = self.plan(statement);
         let (mut models, mut undecided) = (Vec::new(), Vec::new());
-        for _ in 0..tries {
+        for round in 0..tries {
+            self.mood = [Mood::Usual, Mood::Odd, Mood::Usual, Mood::Tiny, Mood::Odd][round % 5];
             let Some(model) = self.model(statement, &stages)? else { continue };
             match self.holds(&statement.claim, &model)? {
                 Some(false) => return Ok(Tested::Counterexample(model)),

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::super::engine::{Engine, Search};
 use super::super::sample::{Observed, Sampler};
 use super::{Breadth, functions_in};
-use crate::kernel::{Evaluation, Kinds};
+use crate::kernel::{Callee, Evaluation, Kinds};
 use crate::term::{Head, Substitution, Term};
 
 const MODELS: usize = 12;
@@ -16,12 +16,14 @@ const LARGE: usize = 7;
 const MAX_KEPT: usize = 700;
 const MAX_TRIED: usize = 25_000;
 
-const MAX_FOUND: usize = 2;
+const MAX_FUNCTIONS: usize = 60;
+const MAX_FOUND: usize = 3;
 
 #[derive(Clone)]
 struct Entry {
     expression: Term,
     values: Vec<Term>,
+    calls: usize,
     types: u32,
     kinds: Kinds,
 }
@@ -42,6 +44,7 @@ struct Enumeration<'s, 'a> {
     /// By size.
     kept: Vec<Vec<Entry>>,
     seen: FxHashSet<Vec<Term>>,
+    max_calls: usize,
     tried: usize,
     found: Vec<Term>,
 }
@@ -80,6 +83,7 @@ impl Engine<'_> {
             target,
             kept,
             seen: FxHashSet::default(),
+            max_calls: calls_in(original) + 1,
             tried: 0,
             found: Vec::new(),
         };
@@ -98,12 +102,30 @@ impl Engine<'_> {
         Ok(all.found)
     }
 
+    /// The functions in a term, and those that the library's functions among them call.
+    fn reachable_functions(&self, term: &Term) -> Vec<Term> {
+        let (mut functions, mut pending) = (Vec::new(), functions_in(term));
+        while let Some(function) = pending.pop().filter(|_| functions.len() < MAX_FUNCTIONS) {
+            if functions.contains(&function) {
+                continue;
+            }
+            if let Head::External(mfa) = function.head()
+                && let Callee::Function(body) = self.theory.callee(&function, mfa.arity)
+            {
+                pending.extend(functions_in(&body));
+            }
+            functions.push(function);
+        }
+        functions.reverse();
+        functions
+    }
+
     fn operators(&mut self, original: &Term, models: &[Substitution]) -> Search<Vec<Operator>> {
         let anything = (0, Kinds::ALL);
         let nil = Term::nil;
         let mut operators = Vec::new();
         let sides = Term::list([original, &self.goal.left, &self.goal.right].map(Term::clone));
-        for function in functions_in(&sides) {
+        for function in self.reachable_functions(&sides) {
             let arity = function.arity().unwrap_or(0);
             let template = Term::apply(function.clone(), vec![nil(); arity]);
             if !(1..=3).contains(&arity)
@@ -118,7 +140,11 @@ impl Engine<'_> {
                 let usual = sampler.pool(&function, index).to_vec();
                 let kinds = kinds_of(&usual);
                 let kinds = if kinds.meets(Kinds::CONS) { kinds | Kinds::NIL } else { kinds };
-                operands.push(if usual.is_empty() { anything } else { (sampler.types_of(&usual)?, kinds) });
+                operands.push(if usual.is_empty() || matches!(function.head(), Head::External(_)) {
+                    anything
+                } else {
+                    (sampler.types_of(&usual)?, kinds)
+                });
             }
             operators.push(Operator { template, operands });
         }
@@ -143,6 +169,18 @@ impl Engine<'_> {
         };
         operators.extend(adds.then(|| Operator { template: sum, operands: vec![(0, Kinds::INT); 2] }));
         Ok(operators)
+    }
+}
+
+pub fn calls_in(expression: &Term) -> usize {
+    let is_call = match expression.view() {
+        (Head::Apply, [callee, ..]) if let Head::External(mfa) = callee.head() => mfa.function != "+",
+        (head, children) => *head == Head::Apply && children[0].signature().is_some(),
+    };
+    if expression.is_value() {
+        0
+    } else {
+        usize::from(is_call) + expression.children().iter().map(calls_in).sum::<usize>()
     }
 }
 
@@ -187,8 +225,16 @@ impl Enumeration<'_, '_> {
     }
 
     fn consider(&mut self, operator: &Operator, size: usize, chosen: &[(usize, usize)]) -> Search<()> {
+        let calls = chosen.iter().map(|&(size, index)| self.kept[size][index].calls).sum::<usize>()
+            + calls_in(&operator.template);
+        if calls > self.max_calls {
+            return Ok(());
+        }
         self.tried += 1;
-        let is_kept = size + 1 < self.kept.len() && size <= SMALL && self.seen.len() < MAX_KEPT;
+        let is_kept = size + 1 < self.kept.len()
+            && size <= SMALL
+            && (calls < self.max_calls || size < SMALL)
+            && self.seen.len() < MAX_KEPT;
         let mut values = Vec::new();
         for (number, model) in self.models.iter().enumerate() {
             let call = operator
@@ -218,7 +264,13 @@ impl Enumeration<'_, '_> {
             self.found.extend((expression != *self.original).then_some(expression));
         } else if self.seen.insert(values.clone()) {
             let types = self.sampler.types_of(&values)?;
-            self.kept[size].push(Entry { expression, types, kinds: kinds_of(&values), values });
+            self.kept[size].push(Entry {
+                calls: calls_in(&expression),
+                expression,
+                types,
+                kinds: kinds_of(&values),
+                values,
+            });
         }
         Ok(())
     }

@@ -2,13 +2,16 @@
 
 mod enumerate;
 
+pub use enumerate::calls_in;
+
 use super::draft::Draft;
 use super::engine::{Engine, Search};
 use super::generalise::Origin;
 
 use super::sample::Tested;
 use super::state::State;
-use crate::kernel::{Claim, Evaluation, Kinds, Wanted};
+use super::unfolding::Prospect;
+use crate::kernel::{Claim, Evaluation, Kinds, Measure, Sequent, Wanted};
 use crate::term::{Head, Linear, Substitution, Term};
 
 const MAX_PATTERNS: usize = 40;
@@ -18,6 +21,8 @@ pub struct Conjecture {
     pub draft: Draft,
     /// The calls that must be present for it to apply.
     pub triggers: Vec<Term>,
+    /// How many more calls its conclusion has than that.
+    pub growth: u32,
 }
 
 /// How large the expressions are that get enumerated.
@@ -49,6 +54,20 @@ pub fn functions_in(term: &Term) -> Vec<Term> {
     functions
 }
 
+fn functions_called(expression: &Term) -> Vec<Term> {
+    let mut callees = Vec::new();
+    expression.walk(|part| {
+        callees.extend(part.children().first().filter(|_| *part.head() == Head::Apply).cloned());
+        !part.is_value()
+    });
+    callees
+}
+
+/// Whether `expression` is an instance of `general`.
+fn covers(general: &Term, expression: &Term) -> bool {
+    super::matching::matches(general, expression, &mut Substitution::default())
+}
+
 impl Engine<'_> {
     /// Equations for the state's calls, the smallest first.
     pub fn conjectures(&mut self, state: &State, breadth: Breadth) -> Search<Vec<Conjecture>> {
@@ -57,7 +76,16 @@ impl Engine<'_> {
         };
         let origin = Origin { models };
         let mut conjectures = Vec::new();
+        let mut solved: Vec<Term> = Vec::new();
         for pattern in self.patterns(state, &origin)? {
+            // What is known of a more general pattern is better than anything found for this one.
+            let expression = pattern.expression.clone();
+            if solved
+                .iter()
+                .any(|general| general.size() == expression.size() && covers(general, &expression))
+            {
+                continue;
+            }
             let mut draft = pattern.draft.clone();
             draft.statement.claim.wanted = if pattern.is_claimed { Wanted::Ends } else { Wanted::Same };
             let key = draft.key().0;
@@ -68,7 +96,9 @@ impl Engine<'_> {
                 let found = self.conjectures_for(pattern, breadth)?;
                 self.conjectures.insert(key.clone(), found);
             }
-            conjectures.extend(self.conjectures.get(&key).into_iter().flatten().cloned());
+            let found = self.conjectures.get(&key).map_or(&[][..], Vec::as_slice);
+            solved.extend((!found.is_empty()).then_some(expression));
+            conjectures.extend_from_slice(found);
         }
         conjectures.sort_by_key(|conjecture| conjecture.draft.size());
         Ok(conjectures)
@@ -138,7 +168,7 @@ impl Engine<'_> {
                 _ if position == 0 || (argument.signature().is_some() && keep) => argument.clone(),
                 (Some((result, expression)), _) if result == argument => expression.clone(),
                 (_, Head::Cons) if keep => argument
-                    .map_children(|_, part| if *part == Term::nil() { part.clone() } else { unknown(part) }),
+                    .map_children(|_, part| if part.is_closed() { part.clone() } else { unknown(part) }),
                 _ if keep && argument.is_closed() => argument.clone(),
                 _ => unknown(argument),
             })
@@ -188,6 +218,24 @@ impl Engine<'_> {
         }
     }
 
+    /// Whether no call in the expression would just be unfolded, which would make it a roundabout way to say less.
+    fn is_folded(&mut self, pattern: &Draft, expression: &Term) -> Search<bool> {
+        let mut draft = pattern.clone();
+        draft.statement.facts.clear();
+        self.flatten(&mut draft, expression);
+        let Ok(Some(sequent)) = Sequent::open(&draft.statement, &Measure::None, &self.theory) else {
+            return Ok(false);
+        };
+        for fact in
+            draft.statement.facts.iter().filter(|fact| fact.expression.children()[0].as_name().is_none())
+        {
+            if let Prospect::Progress = self.prospect(&sequent, &fact.expression, &fact.before)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     fn conjectures_for(&mut self, pattern: Pattern, breadth: Breadth) -> Search<Vec<Conjecture>> {
         let Tested::Passed(models) = self.sampler()?.test(&pattern.draft.statement)? else {
             return Ok(Vec::new());
@@ -211,8 +259,23 @@ impl Engine<'_> {
             }
             draft.statement.claim = Claim::new(run, Wanted::Same);
             draft.tidy();
-            if !self.sampler()?.test_on(&draft.statement, 150, 500)?.is_false() {
-                conjectures.push(Conjecture { draft: self.minimise(draft, None)?, triggers });
+            // To write a call in terms of more calls of the same function only goes round in circles.
+            let is_circular = calls.len() == 1
+                && calls_in(&other) > 1
+                && outer.expression.children()[1..].iter().all(|argument| argument.as_name().is_some())
+                && functions_called(&other).contains(&outer.expression.children()[0]);
+            if !is_circular
+                && self.is_folded(&pattern.draft, &other)?
+                && !self.sampler()?.test_thoroughly(&draft.statement)?.is_false()
+            {
+                let growth = calls_in(&other).saturating_sub(calls.len()) as u32;
+                let minimal = self.minimise(draft.clone(), None)?;
+                let is_sound = !self.sampler()?.test_thoroughly(&minimal.statement)?.is_false();
+                conjectures.push(Conjecture {
+                    draft: if is_sound { minimal } else { draft },
+                    triggers,
+                    growth,
+                });
             }
         }
         Ok(conjectures)

@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::patience::{self, Abandoned};
 use super::{Pair, Question, specs};
 use crate::erlang::{Module, Modules};
 use crate::kernel::{self, Fate, Refutation};
@@ -16,6 +17,8 @@ const IMPROVEMENT_WORK: u64 = DEFAULT_WORK / 30;
 
 /// The work that goes in before the report says that only the error seems to differ.
 const ERRORS_WORK: u64 = DEFAULT_WORK / 5;
+
+const CRASHED: &str = "the search broke down, which is a fault in ciu";
 
 pub struct Judgement {
     pub finding: Finding,
@@ -132,6 +135,9 @@ fn names_any(program: &Term, modules: [&Module; 2]) -> bool {
 }
 
 fn why(unknown: &Unknown, pair: &Pair, code: &Modules) -> String {
+    if unknown.tried == [CRASHED] {
+        return CRASHED.to_owned();
+    }
     if let Some(construct) = &unknown.unsupported {
         return format!("uses {construct}");
     }
@@ -168,12 +174,16 @@ enum Attempt {
 }
 
 impl Inquiry<'_> {
-    fn meter(&self, work: Option<u64>) -> Meter {
-        Meter::new(work, self.deadline, self.interrupt.clone())
-    }
-
     fn settle(&self, goal: &Goal, work: Option<u64>) -> Verdict {
-        search::settle(goal, &Setting { code: self.code, theorems: &[], meter: &self.meter(work) })
+        let (goal, code) = (goal.clone(), self.code.clone());
+        let meter = Meter::new(work, self.deadline, self.interrupt.clone());
+        let search = move || search::settle(&goal, &Setting { code: &code, theorems: &[], meter: &meter });
+        patience::wait_for(self.deadline, self.interrupt, search).unwrap_or_else(|abandoned| {
+            Verdict::Unknown(Box::new(match abandoned {
+                Abandoned::Exhausted(exhausted) => Unknown { stopped: Some(exhausted), ..Unknown::default() },
+                Abandoned::Crashed => Unknown { tried: vec![CRASHED.to_owned()], ..Unknown::default() },
+            }))
+        })
     }
 
     /// Prefers, in this order, arguments that meet the spec, a difference in more than the exception,

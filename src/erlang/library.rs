@@ -1,7 +1,6 @@
 //! OTP's own modules, which are fetched, read and linked only as far as they are called.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -40,7 +39,6 @@ struct Shared {
     /// Every answer given, so that none changes and so that a repeated call waits for no fetch.
     answers: RwLock<FxHashMap<Mfa, Lookup>>,
     store: Mutex<Store>,
-    fetches: AtomicUsize,
 }
 
 #[derive(Default)]
@@ -106,23 +104,16 @@ impl Library {
         }
     }
 
-    /// How many modules have been fetched because they were called. Other calls wait for each.
+    /// How many modules have been fetched. Like a call, this waits for any fetch that is under way.
     pub fn fetches(&self) -> usize {
-        self.0.fetches.load(Ordering::Relaxed)
+        self.store().fetched.values().filter_map(Fetched::shelf).count()
     }
 
     pub(super) fn lookup(&self, mfa: Mfa) -> Lookup {
         if let Some(known) = self.0.answers.read().unwrap_or_else(PoisonError::into_inner).get(&mfa) {
             return known.clone();
         }
-        let mut store = self.store();
-        let before = store.fetched.len();
-        let found = store.lookup(mfa);
-        if store.fetched.len() > before
-            && store.fetched.get(&mfa.module).is_some_and(|new| new.shelf().is_some())
-        {
-            self.0.fetches.fetch_add(1, Ordering::Relaxed);
-        }
+        let found = self.store().lookup(mfa);
         self.0.answers.write().unwrap_or_else(PoisonError::into_inner).entry(mfa).or_insert(found).clone()
     }
 

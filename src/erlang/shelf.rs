@@ -113,6 +113,17 @@ impl Shelf {
         reader::read_definition(self.texts.get(&local_function(self.name, name))?, self.name).ok()
     }
 
+    /// What a node started with no options says to the questions that `io_lib` asks on its way.
+    fn answer_of_node(&self, call: &Term) -> Option<Term> {
+        let Head::External(mfa) = call.as_call()?.0.head() else { return None };
+        match mfa.parts() {
+            ("epp", "default_encoding", 0) => Some(Term::atom("utf8")),
+            ("erl_features", "keywords", 0) => Some(Term::nil()),
+            ("code", "ensure_modules_loaded", 1) if self.name == "io_lib" => Some(Term::atom("ok")),
+            _ => None,
+        }
+    }
+
     /// Calls built-ins by their full names, and stops at calls into a module that is only known at run
     /// time: the library cannot tell which version of that is meant.
     fn resolve(&self, function: &Term) -> Term {
@@ -122,14 +133,7 @@ impl Shelf {
                 Builtin::find(mfa)?;
                 native::is_builtin(&self.definition(*name)?).then(|| lower::external(mfa))
             }
-            // Before it reports a bad format, `io_lib` makes sure that its own helpers can be loaded.
-            (Head::Apply, [callee, modules])
-                if self.name == "io_lib"
-                    && modules.is_value()
-                    && *callee == lower::external(Mfa::new("code", "ensure_modules_loaded", 1)) =>
-            {
-                Some(Term::atom("ok"))
-            }
+            (Head::Apply, _) if let Some(answer) = self.answer_of_node(term) => Some(answer),
             (Head::Apply, [callee, module, _, _]) if module.as_atom().is_none() => {
                 let Head::External(mfa) = callee.head() else { return None };
                 let construct = || format!("a dynamic call in the library module {}", self.name).into();

@@ -171,6 +171,7 @@ fn assert_alike(pairs: &[[String; 2]], modules: &[std::path::PathBuf]) {
 fn check(table: &str, calls_each: usize) {
     let code = Modules::new(Library::installed(Toolchain { erlc: None, cache: None }));
     let (mut samples, mut pairs, mut made) = (samples(), Vec::new(), 0);
+    let mut unsupported = std::collections::BTreeSet::new();
     for (mfa, kinds) in signatures(table) {
         let (before, mut last) = (pairs.len(), None);
         for _ in 0..calls_each {
@@ -178,6 +179,9 @@ fn check(table: &str, calls_each: usize) {
             let call =
                 format!("erlang:apply({}, '{}', [{}])", mfa.module, mfa.function, samples.arguments(kinds));
             let (ending, process) = run(erlang(&call), &code);
+            if let Ending::Blocked(Obstacle::Unsupported(construct)) = &ending {
+                unsupported.insert(construct.clone());
+            }
             // A count that is out of all proportion, as in `lists:seq(1, 1 bsl 64)`, ends on neither machine.
             if !matches!(ending, Ending::Exhausted(_)) {
                 pairs.extend(
@@ -191,7 +195,7 @@ fn check(table: &str, calls_each: usize) {
         made += calls_each;
         assert!(3 * (pairs.len() - before) >= calls_each, "{mfa} is mostly unsupported: {last:?}");
     }
-    println!("{} of {made} calls were answered", pairs.len());
+    println!("{} of {made} calls were answered; the rest met {unsupported:?}", pairs.len());
     assert_alike(&pairs, &[]);
 }
 

@@ -63,3 +63,12 @@ fn fetched_modules_are_cached_and_a_damaged_cache_is_mended() {
     assert_eq!(fs::read_to_string(&file).unwrap(), text);
     assert_eq!(answer("'../ebin/lists':sort([])", &first), "not loaded ../ebin/lists:sort/1");
 }
+
+#[test]
+#[ignore = "needs Erlang"]
+fn text_is_formatted_without_the_modules_that_are_off_limits() {
+    let code = Modules::new(Library::installed(Toolchain { erlc: None, cache: None }));
+    assert_eq!(answer("lists:flatten(io_lib:format(\"~3..0w\", [1]))", &code), "[48,48,49]");
+    assert_eq!(answer("lists:flatten(io_lib:format(\"~p\", [{a}]))", &code), "[123,97,125]");
+    assert_eq!(answer("io:format(\"~w\", [])", &code), "error badarg");
+}

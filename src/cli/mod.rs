@@ -1,6 +1,7 @@
 //! Arguments and exit codes.
 
 mod diff;
+mod export;
 mod manuals;
 mod run;
 
@@ -53,6 +54,8 @@ enum Command {
     Replay(run::ReplayArgs),
     /// Check that two versions of Erlang code behave the same
     Diff(diff::Args),
+    /// Re-check a transcript, and write it as an HTML page or a LaTeX document
+    Export(export::Args),
     /// Print where the settings, history and journals are kept
     Paths,
     /// Print a completion script for a shell
@@ -134,6 +137,7 @@ fn dispatch(arguments: &Arguments, settings: Settings, console: &mut Console) ->
         Some(Command::Run(run)) => run::run(run, settings, console),
         Some(Command::Replay(replay)) => run::replay(replay, settings, console),
         Some(Command::Diff(diff)) => diff::run(diff, settings, console),
+        Some(Command::Export(export)) => export::run(export, &settings, console),
         Some(Command::Paths) => manuals::paths(console),
         Some(Command::Completions { shell }) => Ok(manuals::completions(*shell, console)),
         Some(Command::Man { folder }) => manuals::man(folder.as_deref(), console),

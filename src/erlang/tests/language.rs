@@ -79,12 +79,12 @@ fn nothing_that_depends_on_more_than_its_arguments_is_pure() {
     for (function, arity) in [("get", 1), ("put", 2), ("!", 2), ("apply", 2), ("apply", 3)] {
         assert_eq!(purity("erlang", function, arity), Some(Purity::Effectful), "{function}");
     }
-    for (function, arity) in
-        [("make_ref", 0), ("phash2", 1), ("fun_info", 2), ("time", 0), ("list_to_existing_atom", 1)]
-    {
+    for (function, arity) in [("make_ref", 0), ("fun_info", 2), ("time", 0), ("list_to_existing_atom", 1)] {
         assert_eq!(purity("erlang", function, arity), Some(Purity::Unsupported), "{function}");
     }
     assert_eq!(purity("io", "format", 2), Some(Purity::Effectful));
+    assert_eq!(purity("erlang", "phash2", 1), Some(Purity::Pure));
+    assert_eq!(answer("erlang:phash2(a)", &Modules::default()), "unsupported erlang:phash2/1");
     assert_eq!(purity("lists", "map", 2), None);
 }
 

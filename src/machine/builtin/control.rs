@@ -1,6 +1,6 @@
-//! Exceptions, and calls made from data.
+//! Exceptions, calls made from data, and hashes.
 
-use super::value::{Answer, Fault, atom, badarg, elements, look, natural, require, tuple};
+use super::value::{Answer, Fault, atom, badarg, elements, look, natural, require, tuple, unsupported};
 use super::{EffectfulTable, PureTable};
 use crate::term::{Head, Mfa, Term};
 
@@ -15,6 +15,10 @@ pub const PURE: PureTable = &[
         raise(a).or_else(|fault| if let Fault::Error(reason) = fault { Ok(reason) } else { Err(fault) })
     }),
     ("make_fun", 3, |a| make_fun(&a[0], &a[1], natural(&a[2])?)),
+    // These cannot be run, but a proof may rely on their depending on the arguments alone.
+    ("phash", 2, |_| unsupported("erlang:phash/2")),
+    ("phash2", 1, |_| unsupported("erlang:phash2/1")),
+    ("phash2", 2, |_| unsupported("erlang:phash2/2")),
     ("self", 0, |_| Ok(Term::leaf(Head::SelfPid))),
 ];
 

@@ -16,9 +16,6 @@ use crate::term::{Effects, Head, Integer, Linear, Mfa, Term};
 /// The widest tuple that a proof spells out from its size alone.
 const MAX_TUPLE: usize = 256;
 
-/// The keys of a larger map have no order that a program may rely on.
-const MAX_ORDERED_MAP: usize = 32;
-
 type Law = Result<Option<Term>, Need>;
 
 fn erlang(function: &str, arguments: &[&Term]) -> Term {
@@ -85,7 +82,10 @@ impl Symbolic<'_> {
     /// What a call of a built-in goes on as, if that is known without entering a model.
     pub(super) fn primitive(&mut self, mfa: Mfa, arguments: &[Term]) -> Law {
         let Some(builtin) = Builtin::find(mfa) else { return Ok(None) };
-        if arguments.iter().all(Term::is_closed)
+        // The built-in behind `maps:to_list/1` looks only at the keys, which in a literal map are closed.
+        let lists_entries = mfa.parts() == ("erts_internal", "map_next", 3)
+            && matches!(arguments, [from, map, onto] if from.is_closed() && *map.head() == Head::Map && onto.is_closed());
+        if (lists_entries || arguments.iter().all(Term::is_closed))
             && builtin.purity() == Purity::Pure
             && let Ok(next) = builtin.call(arguments, &mut Process::default())
         {
@@ -311,11 +311,6 @@ impl Symbolic<'_> {
         let (key, value, map) = match (function, arguments) {
             ("put", [key, value, map]) => (key, Some(value), map),
             ("remove", [key, map]) => (key, None, map),
-            ("to_list", [map]) if *map.head() == Head::Map && map.children().len() <= 2 * MAX_ORDERED_MAP => {
-                return Ok(Some(Term::list(
-                    map.children().chunks_exact(2).map(|entry| Term::tuple(entry.to_vec())),
-                )));
-            }
             _ => return Ok(None),
         };
         if !self.is(map, Kinds::MAP)? {

@@ -1,7 +1,7 @@
 //! Statements drawn from a sequent, to be proved as lemmas.
 
 use super::state::{State, digest};
-use crate::kernel::{Claim, Constraint, Evaluation, Kinds, Sequent, Sort, Statement, Wanted};
+use crate::kernel::{Claim, Evaluation, Kinds, Sequent, Sort, Statement, Wanted};
 use crate::term::{Head, Name, Substitution, Term};
 
 /// A statement, and how to get from it back to the sequent that it was drawn from.

@@ -59,10 +59,13 @@ impl Engine<'_> {
         self.unblock_claim(state)
     }
 
-    fn is_inlined(&mut self, call: &Term) -> bool {
-        let is_folded =
+    fn is_inlined(&mut self, state: &State, call: &Term) -> Search<bool> {
+        let is_paired =
             self.lockstep && call.children()[0].signature().is_some_and(|it| it.module.0.is_some());
-        !is_folded && !self.is_recursive(call) && self.body_of(call).is_some()
+        Ok(!is_paired
+            && !self.is_recursive(call)
+            && self.body_of(call).is_some()
+            && !self.wraps_recursion(state, call)?)
     }
 
     /// Runs a fact to its end or its next split. Recursive calls on the way become facts.
@@ -96,7 +99,7 @@ impl Engine<'_> {
                 Need::Call(call)
                     if next.sequent.fact(rest).is_some()
                         && inlined < MAX_INLINED
-                        && self.is_inlined(&call) =>
+                        && self.is_inlined(&next, &call)? =>
                 {
                     next.annotate(rest, |note| note.opened = Some(crate::kernel::Rank::Fewer));
                     Step::Run { target: Target::Fact(rest), calls: 1 }
@@ -139,11 +142,13 @@ impl Engine<'_> {
                 continue;
             }
             let sorts: Vec<_> = arguments.iter().map(|argument| state.sequent.sort(argument)).collect();
+            let returns = state.sequent.decide(&Test::Kind(run.status.clone(), Kinds::RETURN));
             let known = digest((
                 &run.expression,
                 sorts,
                 run.value.as_int(),
                 state.sequent.kinds(&run.value) == Kinds::INT,
+                returns,
             ));
             let before = state.note(id).examined;
             if before == Some(known) || self.body_of(&run.expression).is_some() {
@@ -156,7 +161,7 @@ impl Engine<'_> {
                 Some(_) => {
                     self.theory.is_erlang() || state.sequent.sort(callee).arity == Some(arguments.len())
                 }
-                None => is_new && state.note(id).lineage.parent.is_some(),
+                None => is_new && returns.is_some() && state.note(id).lineage.parent.is_some(),
             };
             if !is_settled {
                 let lineage = Lineage { parent: Some(id), ..state.note(id).lineage };
@@ -207,7 +212,7 @@ impl Engine<'_> {
             {
                 continue;
             }
-            let is_plain = note.lineage.parent.is_none() && !self.is_recursive(&run.expression);
+            let is_plain = note.lineage.parent.is_none() && self.is_inlined(state, &run.expression)?;
             let prospect = match note.opened.is_some() || is_plain {
                 true => Prospect::Progress,
                 false => self.prospect(&state.sequent, &run.expression, &run.before)?,
@@ -289,7 +294,7 @@ impl Engine<'_> {
                 |call| next.sequent.recall(call, &next.sequent.claim.run.before, &self.theory).is_some();
             match &need {
                 Some(Need::Call(call))
-                    if inlined < MAX_INLINED && !is_known(call) && self.is_inlined(call) => {}
+                    if inlined < MAX_INLINED && !is_known(call) && self.is_inlined(next, call)? => {}
                 Some(Need::Unsupported(construct)) => {
                     self.unsupported.get_or_insert(construct.clone());
                     break;

@@ -1,6 +1,7 @@
 //! Deciding whether entering a recursive call would get anywhere.
 
 use super::engine::{Engine, Search};
+use super::state::State;
 use crate::kernel::{
     Callee, Constraint, Evaluation, Fact, FactId, Kinds, Need, Rank, Sequent, Step, Target, Test,
 };
@@ -34,6 +35,33 @@ impl Engine<'_> {
         let recursive = self.body_of(call).is_some_and(|function| names_itself(&function, callee));
         self.recursive.insert(callee.clone(), recursive);
         recursive
+    }
+
+    /// Whether the call only takes the first steps of a recursion by hand, on a value that another
+    /// recursion gives. Its cases would each need a lemma, where the call itself needs one.
+    pub fn wraps_recursion(&mut self, state: &State, call: &Term) -> Search<bool> {
+        let is_result = |value: &Term| {
+            value.as_name().is_some() && state.live_facts().any(|fact| fact.run.value == *value)
+        };
+        let Some(function) = self.body_of(call).filter(|_| call.children().iter().any(is_result)) else {
+            return Ok(false);
+        };
+        let mut callees = Vec::new();
+        function.walk(|part| {
+            callees.extend(
+                part.arity()
+                    .filter(|_| part.is_closed() && *part != function)
+                    .map(|arity| Term::apply(part.clone(), vec![Term::nil(); arity])),
+            );
+            part.arity().is_none() || *part == function
+        });
+        if !callees.iter().any(|inner| *inner != Term::omega() && self.is_recursive(inner)) {
+            return Ok(false);
+        }
+        let prospect = self.prospect(&state.sequent, call, &Term::nil())?;
+        Ok(
+            matches!(prospect, Prospect::Waits(Some(Test::Matches(value, pattern))) if is_result(&value) && matches!(pattern.head(), Head::Nil | Head::Cons)),
+        )
     }
 
     pub fn prospect(&mut self, sequent: &Sequent, call: &Term, world: &Term) -> Search<Prospect> {

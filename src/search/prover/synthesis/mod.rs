@@ -112,7 +112,7 @@ impl Engine<'_> {
                 calls.push((fact.run.expression.clone(), Some(fact.run.value.clone())));
             }
         }
-        calls.retain(|(call, _)| self.is_recursive(call) && self.theory.is_pure(call));
+        calls.retain(|(call, _)| self.body_of(call).is_some() && self.theory.is_pure(call));
         let mut patterns: Vec<Pattern> = Vec::new();
         let mut keys = Vec::new();
         for (outer, result) in &calls {

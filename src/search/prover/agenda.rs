@@ -11,7 +11,7 @@ use super::engine::{Engine, Limits, Search, Stuck};
 use super::library::Role;
 use super::state::State;
 use super::synthesis::Breadth;
-use crate::kernel::{Measure, Statement, Step};
+use crate::kernel::{Measure, Statement, Step, Wanted};
 use crate::term::{Substitution, Term};
 
 /// The work that an attempt gets at first. One that runs out is tried again later with four times as much.
@@ -22,6 +22,7 @@ const LEMMA: u32 = 4;
 const ALTERNATIVE: u32 = 5;
 const OTHER_MEASURE: u32 = 4;
 const IDLE_HYPOTHESIS: u32 = 8;
+const SIMILARITY: u32 = 10;
 const SIDE_CONDITION: u32 = 2;
 const SMALL_CONJECTURES: u32 = 6;
 const LARGE_CONJECTURES: u32 = 15;
@@ -330,8 +331,12 @@ impl Agenda {
             self.push(weight + path + EXTRA_SPLIT, Task::RetrySplitting(id));
         }
         for stuck in fresh {
-            let path =
-                path + SIDE_CONDITION * u32::from(stuck.is_side) + EXTRA_SPLIT * u32::from(stuck.is_split);
+            let is_similar = stuck.state.sequent.claim.wanted == Wanted::Similar
+                && matches!(self.nodes[id.0].subject, Subject::Goal(_));
+            let path = path
+                + SIMILARITY * u32::from(is_similar)
+                + SIDE_CONDITION * u32::from(stuck.is_side)
+                + EXTRA_SPLIT * u32::from(stuck.is_split);
             if matches!(self.nodes[id.0].subject, Subject::Goal(_))
                 && !stuck.is_side
                 && !stuck.is_split
@@ -378,7 +383,7 @@ impl Agenda {
             )?;
         }
         if !stuck.is_side {
-            let cost = self.nodes[id.0].weight.max(15) + path;
+            let cost = self.nodes[id.0].weight.max(10) + path;
             self.push(
                 cost + SMALL_CONJECTURES,
                 Task::Conjecture(id, stuck.clone(), path + SMALL_CONJECTURES, Breadth::Small),

@@ -80,9 +80,13 @@ impl Engine<'_> {
         let calls = ancestors.filter_map(|id| state.sequent.fact(id)).map(|fact| fact.run.expression.clone());
         let calls: Vec<_> = calls.filter(|call| call.children().first() == callee).collect();
         let mut drafts = Vec::new();
-        for (period, integers) in
-            [(1, Integers::Free), (1, Integers::Progression), (2, Integers::Progression)]
-        {
+        for (period, integers) in [
+            (1, Integers::Free),
+            (1, Integers::Steady),
+            (1, Integers::Monotone),
+            (2, Integers::Steady),
+            (2, Integers::Monotone),
+        ] {
             let mut sequence: Vec<_> = calls.iter().step_by(period).take(3).cloned().collect();
             sequence.reverse();
             let mut draft = Draft::with(&state.sequent, vec![fact.run.clone()], Claim::falsehood());

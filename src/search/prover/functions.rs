@@ -118,7 +118,7 @@ impl Engine<'_> {
         // Going backwards from the later pair keeps the draft's own names, and its instance.
         let earlier = pair(&draft.statement.claim);
         let bounds = draft.statement.constraints.len();
-        let wider = widen(&mut draft, &[later.clone(), earlier], Integers::Progression, self.universe())?;
+        let wider = widen(&mut draft, &[later.clone(), earlier], Integers::Steady, self.universe())?;
         draft.statement.constraints.truncate(bounds);
         let [lower, upper] = wider.children() else { return None };
         draft.statement.claim = similar(lower, upper);
@@ -289,10 +289,13 @@ impl Engine<'_> {
     }
 
     fn monotone(&mut self, state: &State, step: Step, limits: Limits, inner: Limits) -> Search<bool> {
+        let is_unknown = matches!(&step, Step::Monotone { call, .. } if self.body_of(call).is_none());
         let Some(mut premises) = self.step(state, step)? else { return Ok(false) };
         let rest = premises.split_off(premises.len().min(1));
         let stuck = self.stuck.len();
-        let similar = self.solve_all(premises, inner)?;
+        // Known functions are better compared by a lemma about the whole call.
+        let lemmas = inner.lemmas && is_unknown;
+        let similar = self.solve_all(premises, Limits { lemmas, ..inner })?;
         self.stuck[stuck..].iter_mut().for_each(|stuck| stuck.is_side = true);
         Ok(similar && self.solve_all(rest, limits)?)
     }

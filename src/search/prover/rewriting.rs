@@ -206,7 +206,9 @@ impl Engine<'_> {
         for index in self.library.hypotheses().into_iter().chain(self.library.rewrites()) {
             let is_hypothesis = !self.library.is_proved(index);
             let wanted = self.library.lemmas()[index].statement.claim.wanted;
-            if self.establishing > 0 && wanted != Wanted::Ends {
+            // Within a premise, only what leads straight to it is of use.
+            let is_aimed = self.establishing > 0 && wanted != Wanted::Ends;
+            if is_aimed && (!is_hypothesis || state.claim_call().is_none()) {
                 continue;
             }
             if !is_hypothesis && self.library.grows(index) && !self.growth.allows(index) {
@@ -218,7 +220,7 @@ impl Engine<'_> {
                 }
                 _ => self.hypothesis_matches(state, index, Substitution::default())?,
             };
-            for found in found {
+            for found in found.into_iter().filter(|found| found.meets_claim || !is_aimed) {
                 let depth = found.facts.iter().map(|id| state.note(*id).lineage.rewrites).max().unwrap_or(0);
                 let is_crowded = depth >= MAX_REWRITE_DEPTH || state.sequent.facts.len() > MAX_FACTS;
                 let mark = (index, fingerprint(&found.instance), limits.lemmas);

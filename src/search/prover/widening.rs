@@ -14,8 +14,10 @@ const MAX_SIZE: u32 = 400;
 pub enum Integers {
     /// Any integer.
     Free,
-    /// Where they change steadily, the last plus a common multiple of their steps; else all beyond the last.
-    Progression,
+    /// Where they change steadily, the last plus a common multiple of their steps; else any integer.
+    Steady,
+    /// As `Steady`, but those that only ever grow, or shrink, stay beyond the last.
+    Monotone,
 }
 
 struct Widener<'a> {
@@ -76,11 +78,14 @@ impl Widener<'_> {
         let steps: Option<Vec<Integer>> =
             sums.windows(2).map(|pair| pair[1].clone().minus(&pair[0]).as_constant().cloned()).collect();
         let base = Linear::of(last)?;
-        let (count, step) = match steps.filter(|_| self.integers == Integers::Progression).as_deref() {
+        let (count, step) = match steps.filter(|_| self.integers != Integers::Free).as_deref() {
             Some([first, rest @ ..]) if rest.iter().all(|step| step == first) => {
                 let count = self.count.clone().or_else(|| self.natural())?;
                 self.count = Some(count.clone());
                 (count, first.clone())
+            }
+            Some(_) if self.integers == Integers::Steady => {
+                return Some(self.draft.fresh("N", Kinds::INT, Some(last)));
             }
             Some(steps) if steps.iter().all(|step| !step.is_negative()) => (self.natural()?, Integer::ONE),
             Some(steps) if steps.iter().all(|step| !step.is_positive()) => {

@@ -49,11 +49,26 @@ impl Sampler<'_> {
     }
 
     pub fn test_on(&mut self, statement: &Statement, wanted: usize, tries: usize) -> Search<Tested> {
+        self.test_in(statement, wanted, tries, &[Mood::Usual, Mood::Odd, Mood::Usual, Mood::Tiny, Mood::Odd])
+    }
+
+    /// Tests on nothing but the values that the goal's functions are used to.
+    pub fn test_as_usual(&mut self, statement: &Statement) -> Search<Tested> {
+        self.test_in(statement, MODELS, TRIES, &[Mood::Usual])
+    }
+
+    fn test_in(
+        &mut self,
+        statement: &Statement,
+        wanted: usize,
+        tries: usize,
+        moods: &[Mood],
+    ) -> Search<Tested> {
         self.random = fastrand::Rng::with_seed(2);
         let stages = self.plan(statement);
         let (mut models, mut undecided) = (Vec::new(), Vec::new());
         for round in 0..tries {
-            self.mood = [Mood::Usual, Mood::Odd, Mood::Usual, Mood::Tiny, Mood::Odd][round % 5];
+            self.mood = moods[round % moods.len()];
             let Some(model) = self.model(statement, &stages)? else { continue };
             match self.holds(&statement.claim, &model)? {
                 Some(false) => return Ok(Tested::Counterexample(model)),

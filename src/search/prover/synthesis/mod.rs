@@ -237,7 +237,7 @@ impl Engine<'_> {
     }
 
     fn conjectures_for(&mut self, pattern: Pattern, breadth: Breadth) -> Search<Vec<Conjecture>> {
-        let Tested::Passed(models) = self.sampler()?.test(&pattern.draft.statement)? else {
+        let Tested::Passed(models) = self.sampler()?.test_as_usual(&pattern.draft.statement)? else {
             return Ok(Vec::new());
         };
         let mut calls = Vec::new();

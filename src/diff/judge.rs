@@ -2,12 +2,12 @@
 
 use std::time::Instant;
 
-use super::patience::{self, Abandoned};
 use super::{Pair, Question, specs};
 use crate::erlang::{Module, Modules};
 use crate::kernel::{self, Fate, Refutation};
 use crate::machine::builtin::Builtin;
 use crate::machine::{Code, Ending, Exhausted, Interrupt, Lookup, Meter};
+use crate::search::watchdog::{self, Abandoned, Limits};
 use crate::search::{self, DEFAULT_WORK, Setting, Unknown, Verdict};
 use crate::syntax::erlang_source;
 use crate::term::{Condition, Dialect, Errors, Goal, Head, Mfa, Name, Observation, Relation, Side, Term};
@@ -17,8 +17,6 @@ const IMPROVEMENT_WORK: u64 = DEFAULT_WORK / 30;
 
 /// The work that goes in before the report says that only the error seems to differ.
 const ERRORS_WORK: u64 = DEFAULT_WORK / 5;
-
-const CRASHED: &str = "the search broke down, which is a fault in ciu";
 
 pub struct Judgement {
     pub finding: Finding,
@@ -135,8 +133,8 @@ fn names_any(program: &Term, modules: [&Module; 2]) -> bool {
 }
 
 fn why(unknown: &Unknown, pair: &Pair, code: &Modules) -> String {
-    if unknown.tried == [CRASHED] {
-        return CRASHED.to_owned();
+    if unknown.tried == Unknown::from(Abandoned::Crashed).tried {
+        return Abandoned::Crashed.to_string();
     }
     if let Some(construct) = &unknown.unsupported {
         return format!("uses {construct}");
@@ -176,14 +174,11 @@ enum Attempt {
 impl Inquiry<'_> {
     fn settle(&self, goal: &Goal, work: Option<u64>) -> Verdict {
         let (goal, code) = (goal.clone(), self.code.clone());
-        let meter = Meter::new(work, self.deadline, self.interrupt.clone());
-        let search = move || search::settle(&goal, &Setting { code: &code, theorems: &[], meter: &meter });
-        patience::wait_for(self.deadline, self.interrupt, search).unwrap_or_else(|abandoned| {
-            Verdict::Unknown(Box::new(match abandoned {
-                Abandoned::Exhausted(exhausted) => Unknown { stopped: Some(exhausted), ..Unknown::default() },
-                Abandoned::Crashed => Unknown { tried: vec![CRASHED.to_owned()], ..Unknown::default() },
-            }))
-        })
+        let limits = Limits { work, deadline: self.deadline, memory: u64::MAX };
+        let search =
+            move |meter: &Meter| search::settle(&goal, &Setting { code: &code, theorems: &[], meter });
+        watchdog::watch(limits, self.interrupt, search)
+            .unwrap_or_else(|abandoned| Verdict::Unknown(Box::new(abandoned.into())))
     }
 
     /// Prefers, in this order, arguments that meet the spec, a difference in more than the exception,

@@ -5,7 +5,7 @@
 
 mod git;
 mod judge;
-mod patience;
+
 mod selector;
 mod specs;
 mod versions;

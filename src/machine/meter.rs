@@ -51,7 +51,7 @@ pub enum Exhausted {
 #[derive(Debug)]
 pub struct Meter {
     spent: Cell<u64>,
-     limit: Cell<u64>,
+    limit: Cell<u64>,
     next_poll: Cell<u64>,
     deadline: Option<Instant>,
     interrupt: Interrupt,

@@ -6,6 +6,7 @@ mod prover;
 mod refute;
 pub mod stored;
 pub mod tactic;
+pub mod watchdog;
 mod wording;
 
 pub use outline::{Line, Outline, Piece};

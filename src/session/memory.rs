@@ -1,6 +1,7 @@
 //! A guard that stops the literal machine before it uses up the memory.
 
 use crate::machine::{Frame, Machine, Rule};
+use crate::search::watchdog::resident_bytes;
 
 pub struct MemoryGuard {
     limit: u64,
@@ -36,11 +37,4 @@ impl MemoryGuard {
         // Growth that doubles with each step has to be stopped before the limit, not after it.
         stack > self.limit || (growth > 0 && resident.saturating_add(4 * growth) > self.limit)
     }
-}
-
-/// The memory that this process holds, where the system says so cheaply.
-pub fn resident_bytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
-    Some(kibibytes.trim_end_matches("kB").trim().parse::<u64>().ok()? << 10)
 }

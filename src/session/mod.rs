@@ -27,7 +27,6 @@ mod summary;
 mod tactics;
 pub mod transcript;
 mod verdict;
-mod watchdog;
 
 use std::ops::Range;
 use std::path::PathBuf;

@@ -8,11 +8,11 @@ use super::parting::data_differs;
 use super::stepper::Stepper;
 use super::summary::{Stop, Summary};
 use super::transcript::{Evidence, Module, Record};
-use super::watchdog::{self, Abandoned, Limits};
 use super::{Counterexample, Divergence, Evaluation, Failure, Outcome, Ruling, Session, Settings, Verdict};
 use crate::kernel::{self, Fate, Refutation, Rejection, Theorem};
 use crate::machine::{Exhausted, Meter, Obstacle};
 use crate::search::stored::{StoredProof, StoredWitness};
+use crate::search::watchdog::{self, Abandoned, Limits};
 use crate::search::{self, Outline, Setting, Unknown, explain};
 use crate::term::{Dialect, Goal, Head, Side, Term};
 
@@ -121,10 +121,7 @@ impl Session {
         let asked = goal.clone();
         let found = self.search(move |setting| (search::settle(&asked, setting), setting.meter.spent()));
         let (verdict, spent) = found.unwrap_or_else(|abandoned| {
-            let unknown = match abandoned {
-                Abandoned::Exhausted(stopped) => Unknown { stopped: Some(stopped), ..Unknown::default() },
-                _ => Unknown { tried: vec![format!("until {abandoned}")], ..Unknown::default() },
-            };
+            let unknown = Unknown::from(abandoned);
             (search::Verdict::Unknown(Box::new(unknown)), 0)
         });
         let verdict = about(goal, verdict);

@@ -2,9 +2,6 @@
 
 use crate::{Done, Sandbox, beam, name, project, text};
 
-/// Sound, and hard enough that the search may leave it unknown.
-const MAY_BE_UNKNOWN: &str = "readings:values/1";
-
 /// Each function, its verdict, and its notes.
 const EXPECTED: &str = "
     cart:add/3 proved
@@ -29,8 +26,6 @@ const EXPECTED: &str = "
 #[track_caller]
 pub fn assert_verdicts(done: &Done, modules: &[&str]) {
     let with_notes = |(verdict, function): (String, serde_json::Value)| {
-        let verdict =
-            if name(&function) == MAY_BE_UNKNOWN { verdict.replace("unknown", "proved") } else { verdict };
         function["notes"].as_array().into_iter().flatten().fold(verdict, |line, note| line + " " + text(note))
     };
     let found: Vec<String> =

@@ -56,10 +56,10 @@ impl Engine<'_> {
             .collect();
         for fact in restless.into_iter().take(3) {
             for draft in self.families(state, fact) {
-                if let Some((lemma, instance)) = self.prove_now(&draft, &[Measure::Calls(0)])? {
-                    if self.solve_by(state, Step::Use { lemma, instance }, Limits::NONE)? {
-                        return Ok(true);
-                    }
+                if let Some((lemma, instance)) = self.prove_now(&draft, &[Measure::Calls(0)])?
+                    && self.solve_by(state, Step::Use { lemma, instance }, Limits::NONE)?
+                {
+                    return Ok(true);
                 }
             }
         }

@@ -28,7 +28,7 @@ pub fn arbitrary_answer(
     let Head::External(mfa) = callee.head() else { return None };
     let seed: u8 = mfa.function.parse().ok().filter(|_| mfa.module == ARBITRARY)?;
     let mut random = fastrand::Rng::with_seed(digest((seed, arguments, world)));
-    let fails = seed % 5 == 0 && random.u8(..5) == 0;
+    let fails = seed.is_multiple_of(5) && random.u8(..5) == 0;
     Some(match (dialect, seed % 4) {
         _ if mfa.arity != arguments.len() => None,
         (Dialect::Calculus, _) if fails => None,

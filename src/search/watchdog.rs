@@ -4,7 +4,7 @@
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::memory::resident_bytes;
+use super::Unknown;
 use crate::machine::{Exhausted, Interrupt, Meter};
 
 const LOOK_EVERY: Duration = Duration::from_millis(10);
@@ -30,6 +30,15 @@ pub enum Abandoned {
     Memory(u64),
     #[error("the search broke down, which is a fault in ciu")]
     Crashed,
+}
+
+impl From<Abandoned> for Unknown {
+    fn from(abandoned: Abandoned) -> Self {
+        match abandoned {
+            Abandoned::Exhausted(stopped) => Self { stopped: Some(stopped), ..Self::default() },
+            _ => Self { tried: vec![format!("until {abandoned}")], ..Self::default() },
+        }
+    }
 }
 
 pub fn watch<T: Send + 'static>(
@@ -67,6 +76,13 @@ pub fn watch<T: Send + 'static>(
     stop.raise();
     receiver.recv_timeout(GRACE).ok();
     Err(reason)
+}
+
+/// The memory that this process holds, where the system says so cheaply.
+pub fn resident_bytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
+    Some(kibibytes.trim_end_matches("kB").trim().parse::<u64>().ok()? << 10)
 }
 
 #[cfg(test)]

@@ -12,11 +12,11 @@ pub(super) fn help(name: &str) -> Option<&'static Help> {
     HELP.iter().find(|help| help.name == name)
 }
 
-/// In a proof, expressions can still be evaluated: `step(1)` and `apply f/1(0)` are calls.
+/// In a proof, expressions can still be evaluated: `step(1)` is a call.
 pub(super) fn is_tactic(text: &str) -> bool {
     let word = first_word(text);
     let rest = &text.trim_start()[word.len()..];
-    help(word).is_some() && !rest.starts_with(['(', '/', ':']) && (word != "apply" || words(rest).is_empty())
+    help(word).is_some() && !rest.starts_with(['(', '/', ':'])
 }
 
 /// The unknowns of the goal at hand, and beneath them the session's names.
@@ -62,7 +62,7 @@ pub(super) fn read(text: &str, names: Names, unknowns: &[Name]) -> Result<Tactic
     Ok(match (help.name, words(rest)) {
         ("simplify", "") => Tactic::Simplify,
         ("coinduct", "") => Tactic::Coinduct,
-        ("apply", "") => Tactic::Apply,
+        ("call", "") => Tactic::Apply,
         ("least", "") => Tactic::Least,
         ("auto", "") => Tactic::Auto,
         ("counterexample", "") => Tactic::Counterexample,

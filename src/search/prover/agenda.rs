@@ -15,7 +15,7 @@ use crate::kernel::{Measure, Statement, Step, Wanted};
 use crate::term::{Substitution, Term};
 
 /// The work that an attempt gets at first. One that runs out is tried again later with four times as much.
-const FIRST_ALLOWANCE: u64 = 40_000;
+pub const FIRST_ALLOWANCE: u64 = 40_000;
 
 // What each kind of guess adds to the cost of all that follows from it. A call in a statement costs 3.
 const LEMMA: u32 = 4;

@@ -67,6 +67,8 @@ pub struct Engine<'a> {
     pub(super) growth: Growth,
     /// The lemmas that were proposed for the present attempt and have been proved.
     pub(super) own_lemmas: Vec<usize>,
+    /// Comparing functions stopped only at its limit.
+    pub(super) wants_depth: bool,
     /// Whether long runs of closed calls are worth trying.
     pub(super) computes: bool,
     /// A subgoal that was given up held a function as a value.
@@ -102,6 +104,7 @@ impl<'a> Engine<'a> {
             unsupported: None,
             stuck: Vec::new(),
             may_split: false,
+            wants_depth: false,
             computes: true,
             growth: Growth::None,
             own_lemmas: Vec::new(),

@@ -32,7 +32,13 @@ fn pair_draft(state: &State) -> Draft {
 
 impl Engine<'_> {
     pub fn by_functions(&mut self, state: &State, limits: Limits) -> Search<bool> {
-        let Some(applications) = limits.applications.checked_sub(1) else { return Ok(false) };
+        let Some(applications) = limits.applications.checked_sub(1) else {
+            let run = &state.sequent.claim.run;
+            self.wants_depth |= limits.lemmas
+                && state.sequent.claim.wanted == Wanted::Similar
+                && holds_closure([&run.expression]);
+            return Ok(false);
+        };
         let inner = Limits { applications, ..limits };
         let claim = &state.sequent.claim;
         let (lower, upper) = (&claim.run.value, &claim.run.expression);

@@ -39,12 +39,10 @@ impl Engine<'_> {
         for index in self.library.hypotheses().into_iter().chain(self.library.rewrites()) {
             let is_hypothesis = !self.library.is_proved(index);
             let wanted = self.library.lemmas()[index].statement.claim.wanted;
-            // Within a premise, only what leads straight to it is of use.
-            let is_aimed = self.establishing > 0 && wanted != Wanted::Ends;
-            if is_aimed && (!is_hypothesis || state.claim_call().is_none()) {
-                continue;
-            }
-            if !is_hypothesis && self.library.grows(index) && !self.growth.allows(index) {
+            // Within a premise, or for a lemma that adds calls, only what gives the awaited call is of use.
+            let is_aimed = (self.establishing > 0 && wanted != Wanted::Ends)
+                || (!is_hypothesis && self.library.grows(index) && !self.growth.allows(index));
+            if is_aimed && state.claim_call().is_none() {
                 continue;
             }
             let found = match self.library.role(index) {

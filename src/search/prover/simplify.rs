@@ -3,7 +3,7 @@
 use super::engine::{Engine, Search};
 use super::state::{Lineage, State, digest};
 use super::unfolding::{MAX_INLINED, Prospect, is_last_alternative, subjects};
-use crate::kernel::{Callee, Claim, Evaluation, Fact, FactId, Kinds, Need, Step, Target, Test};
+use crate::kernel::{Claim, Evaluation, Fact, FactId, Kinds, Need, Step, Target, Test};
 use crate::term::{Errors, Head, Term};
 
 /// How often a call is unfolded without getting smaller. Closed calls get further, and are then run outright.
@@ -150,24 +150,26 @@ impl Engine<'_> {
                 state.sequent.kinds(&run.value) == Kinds::INT,
                 returns,
             ));
-            let before = state.note(id).examined;
-            if before == Some(known) || self.body_of(&run.expression).is_some() {
+            let is_sorted = callee.as_name().is_some()
+                && (self.theory.is_erlang() || state.sequent.sort(callee).arity == Some(arguments.len()));
+            if state.note(id).examined == Some(known) || is_sorted || self.body_of(&run.expression).is_some()
+            {
                 continue;
             }
             state.annotate(id, |note| note.examined = Some(known));
-            let is_new =
-                before.is_none() && !matches!(self.theory.callee(callee, arguments.len()), Callee::Fault);
-            let is_settled = match callee.as_name() {
-                Some(_) => {
-                    self.theory.is_erlang() || state.sequent.sort(callee).arity == Some(arguments.len())
-                }
-                None => is_new && returns.is_some() && state.note(id).lineage.parent.is_some(),
+            let is_same = |next: &State| {
+                let (old, new) = (&state.sequent, &next.sequent);
+                (&old.scope, &old.constraints, old.facts.len())
+                    == (&new.scope, &new.constraints, new.facts.len())
             };
-            if !is_settled {
-                let lineage = Lineage { parent: Some(id), ..state.note(id).lineage };
-                if let Some(premises) = self.run_fact(state, id, 0, lineage)? {
-                    return Ok(Some(premises));
-                }
+            let lineage = state.note(id).lineage;
+            let premises = self.tentatively(|engine| {
+                Ok(engine
+                    .run_fact(state, id, 0, lineage)?
+                    .filter(|premises| !matches!(premises.as_slice(), [next] if is_same(next))))
+            })?;
+            if premises.is_some() {
+                return Ok(premises);
             }
         }
         Ok(None)

@@ -1,5 +1,6 @@
 //! Closing a sequent: simplify and rewrite until nothing moves, then guess.
 
+use super::agenda::FIRST_ALLOWANCE;
 use super::draft::Draft;
 use super::engine::{Engine, Limits, Search, Stuck};
 use super::matching::holds_closure;
@@ -8,6 +9,8 @@ use super::state::State;
 use super::unfolding::{Prospect, is_constructed, subjects};
 use crate::kernel::{Claim, Constraint, Evaluation, FactId, Kinds, Progress, Step, Test, Wanted};
 use crate::term::{Errors, Head, Substitution, Term};
+
+const MAX_APPLICATIONS: u8 = 17;
 
 /// A way to learn more about the values that calls are waiting on.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,10 +27,15 @@ impl Engine<'_> {
         let needs_similarity = sequent.claim.wanted != Wanted::Similar
             || matches!(sequent.progress, Progress::Depth { .. })
             || sequent.constraints.iter().any(|known| matches!(known, Constraint::Similar(..)));
-        self.separately(|engine| {
+        // Each fourfold allowance lets functions be compared through a few more applications.
+        let applications =
+            Limits::FULL.applications + 2 * (self.allowance / FIRST_ALLOWANCE).max(1).ilog2().min(20) as u8;
+        self.wants_depth = false;
+        let steps = self.separately(|engine| {
             for lockstep in [true, false].into_iter().skip(usize::from(!engine.theory.is_erlang())) {
                 engine.lockstep = lockstep;
-                let limits = if lockstep { Limits::WITHOUT_LEMMAS } else { Limits::FULL };
+                let limits =
+                    if lockstep { Limits::WITHOUT_LEMMAS } else { Limits { applications, ..Limits::FULL } };
                 // Equal results make far better induction hypotheses than similar ones, so they go first.
                 if sequent.claim.wanted == Wanted::Similar
                     && engine.solve_by(state, Step::Strengthen, limits)?
@@ -41,7 +49,9 @@ impl Engine<'_> {
                 }
             }
             Ok(false)
-        })
+        });
+        self.starved |= self.wants_depth && applications < MAX_APPLICATIONS;
+        steps
     }
 
     pub fn solve_all(&mut self, states: Vec<State>, limits: Limits) -> Search<bool> {
@@ -99,7 +109,7 @@ impl Engine<'_> {
             }
         }
         let is_main = self.establishing == 0;
-        if is_main && limits.splits == Limits::FULL.splits {
+        if is_main && (limits.splits == Limits::FULL.splits || limits.lemmas) {
             let own = self.own_lemmas.iter().copied().filter(|&index| self.library.grows(index)).collect();
             if self.by_growing(&state, Growth::Only(own), limits)?
                 || self.by_growing(&state, Growth::All, Limits { splits: 1, ..limits })?
@@ -110,7 +120,11 @@ impl Engine<'_> {
         Ok((is_main && self.by_divergence(&state)?)
             || self.by_splitting_briefly(&state, limits)?
             || (is_main && limits.lemmas && self.by_hypothesis(&state, limits)?)
-            || (is_main && self.may_split && limits == Limits::FULL && self.by_splitting(&state, limits)?))
+            || (is_main
+                && self.may_split
+                && limits.lemmas
+                && limits.splits == Limits::FULL.splits
+                && self.by_splitting(&state, limits)?))
     }
 
     /// Whether the claim may be waiting to learn that two functions are similar.
@@ -231,7 +245,11 @@ impl Engine<'_> {
     fn by_splitting(&mut self, state: &State, limits: Limits) -> Search<bool> {
         let Some(splits) = limits.splits.checked_sub(1) else { return Ok(false) };
         let alternatives = if limits.splits == Limits::FULL.splits && !limits.lemmas { 2 } else { 1 };
-        for guess in self.guesses(state)?.into_iter().take(alternatives) {
+        // What holds of a run that returns is mostly a lemma of another form than what holds if it raises.
+        let returns = Test::Kind(state.sequent.claim.run.status.clone(), Kinds::RETURN);
+        let by_status =
+            (limits.lemmas && state.sequent.decide(&returns).is_none()).then_some(Guess::Split(returns));
+        for guess in by_status.into_iter().chain(self.guesses(state)?).take(alternatives) {
             let closed = self.attempt(|engine| {
                 let premises = match guess {
                     Guess::Split(test) => engine.step(state, Step::Split(test))?,

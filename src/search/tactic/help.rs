@@ -60,16 +60,16 @@ pub const HELP: &[Help] = &[
         example: "coinduct",
     },
     Help {
-        name: "apply",
-        usage: "apply",
+        name: "call",
+        usage: "call",
         effect: "Applies both functions to the same fresh arguments.",
         failure: "The goal does not compare two functions.",
-        example: "apply",
+        example: "call",
     },
     Help {
         name: "least",
         usage: "least",
-        effect: "Fixed-point induction: as `apply`, with the upper function put for the lower one's recursive \
+        effect: "Fixed-point induction: as `call`, with the upper function put for the lower one's recursive \
                  uses of itself.",
         failure: "The goal does not compare two functions, or the lower one has no body.",
         example: "least",

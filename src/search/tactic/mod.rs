@@ -30,7 +30,7 @@ pub enum Tactic {
     InductOnValue(Term),
     /// `coinduct`
     Coinduct,
-    /// `apply`
+    /// `call`, since `apply` starts an expression.
     Apply,
     /// `least`
     Least,

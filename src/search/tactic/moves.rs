@@ -42,7 +42,11 @@ fn tidy(engine: &mut Engine, state: &mut State) -> Move {
 }
 
 fn close_if_done(engine: &mut Engine, state: &mut State) -> Move {
-    engine.tentatively(|engine| Ok(engine.step(state, Step::Compare)?.filter(Vec::is_empty)))
+    engine.tentatively(|engine| {
+        let recalled = engine.step(state, Step::Recall)?.unwrap_or_else(|| vec![state.clone()]);
+        let Some(finished) = recalled.first() else { return Ok(Some(recalled)) };
+        Ok(engine.step(finished, Step::Compare)?.filter(Vec::is_empty))
+    })
 }
 
 /// Names the calls in facts, as far as that needs no split.

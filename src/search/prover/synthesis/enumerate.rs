@@ -40,6 +40,8 @@ struct Enumeration<'s, 'a> {
     sampler: &'s mut Sampler<'a>,
     models: Vec<Substitution>,
     original: &'s Term,
+    /// Every call is run in this world, so an expression with two effects will not pass later tests.
+    world: &'s Term,
     target: Vec<Term>,
     /// By size.
     kept: Vec<Vec<Entry>>,
@@ -55,6 +57,7 @@ impl Engine<'_> {
         &mut self,
         original: &Term,
         result: &Term,
+        world: &Term,
         mut models: Vec<Substitution>,
         breadth: Breadth,
     ) -> Search<Vec<Term>> {
@@ -80,6 +83,7 @@ impl Engine<'_> {
             sampler: self.sampler()?,
             models,
             original,
+            world,
             target,
             kept,
             seen: FxHashSet::default(),
@@ -242,7 +246,7 @@ impl Enumeration<'_, '_> {
                 .substitute(model);
             let value = match call.is_value() {
                 true => call,
-                false => match self.sampler.evaluator.evaluate(&call, &Term::nil())? {
+                false => match self.sampler.evaluator.evaluate(&call, &self.world.substitute(model))? {
                     Observed::Ends(run) if run.status == Evaluation::returns() => run.value,
                     _ => return Ok(()),
                 },

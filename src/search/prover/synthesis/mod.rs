@@ -32,11 +32,37 @@ pub enum Breadth {
     Large,
 }
 
+/// How much of a call's arguments its pattern keeps.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Keep {
+    Nothing,
+    OutermostCells,
+    /// Those, and constants and closures.
+    Constants,
+}
+
+#[derive(Clone, Copy)]
+struct Style {
+    keep: Keep,
+    /// Equal values get one unknown.
+    share: bool,
+}
+
+const STYLES: [Style; 5] = [
+    Style { keep: Keep::Nothing, share: false },
+    Style { keep: Keep::OutermostCells, share: false },
+    Style { keep: Keep::Constants, share: false },
+    Style { keep: Keep::Nothing, share: true },
+    Style { keep: Keep::Constants, share: true },
+];
+
 /// A call, perhaps of the result of another, with unknowns for the rest.
 struct Pattern {
     draft: Draft,
     /// The outer call as an expression of the unknowns.
     expression: Term,
+    /// Before and after it. One of its calls may have effects.
+    worlds: [Term; 2],
     /// The outer call is the claim's, so it is to be concluded and not assumed.
     is_claimed: bool,
 }
@@ -108,11 +134,11 @@ impl Engine<'_> {
         let mut calls: Vec<(Term, Option<Term>)> =
             state.claim_call().map(|call| (call.clone(), None)).into_iter().collect();
         for fact in state.live_facts().rev() {
-            if !self.is_type(&fact.run)? && fact.run.status == Evaluation::returns() {
+            if !self.is_type(&fact.run)? && state.sequent.kinds(&fact.run.status).meets(Kinds::RETURN) {
                 calls.push((fact.run.expression.clone(), Some(fact.run.value.clone())));
             }
         }
-        calls.retain(|(call, _)| self.body_of(call).is_some() && self.theory.is_pure(call));
+        calls.retain(|(call, _)| self.body_of(call).is_some());
         let mut patterns: Vec<Pattern> = Vec::new();
         let mut keys = Vec::new();
         for (outer, result) in &calls {
@@ -122,8 +148,8 @@ impl Engine<'_> {
                     .is_some_and(|value| value.as_name().is_some() && outer.children().contains(value))
             };
             for inner in [None].into_iter().chain(calls.iter().filter(feeds).map(Some)) {
-                for (keep, share) in [(false, false), (true, false), (false, true), (true, true)] {
-                    let pattern = self.pattern(state, outer, inner, keep, share, result.is_none(), origin)?;
+                for style in STYLES {
+                    let pattern = self.pattern(state, outer, inner, style, result.is_none(), origin)?;
                     let key = (pattern.draft.key().0, pattern.is_claimed);
                     if !keys.contains(&key) {
                         keys.push(key);
@@ -137,15 +163,12 @@ impl Engine<'_> {
         Ok(patterns)
     }
 
-    /// `keep` keeps the outermost constructors of arguments; `share` gives equal values one unknown.
-    #[expect(clippy::too_many_arguments)]
     fn pattern(
         &mut self,
         state: &State,
         outer: &Term,
         inner: Option<&(Term, Option<Term>)>,
-        keep: bool,
-        share: bool,
+        Style { keep, share }: Style,
         is_claimed: bool,
         origin: &Origin,
     ) -> Search<Pattern> {
@@ -165,33 +188,40 @@ impl Engine<'_> {
                 }
             };
             call.map_children(|position, argument| match (nested, argument.head()) {
-                _ if position == 0 || (argument.signature().is_some() && keep) => argument.clone(),
+                _ if position == 0 || (argument.signature().is_some() && keep == Keep::Constants) => {
+                    argument.clone()
+                }
                 (Some((result, expression)), _) if result == argument => expression.clone(),
-                (_, Head::Cons) if keep => argument
-                    .map_children(|_, part| if part.is_closed() { part.clone() } else { unknown(part) }),
-                _ if keep && argument.is_closed() => argument.clone(),
+                (_, Head::Cons) if keep != Keep::Nothing => argument.map_children(|_, part| {
+                    if part.is_closed() && keep == Keep::Constants { part.clone() } else { unknown(part) }
+                }),
+                _ if keep == Keep::Constants && argument.is_closed() => argument.clone(),
                 _ => unknown(argument),
             })
         };
         let inner =
             inner.and_then(|(call, result)| Some((result.as_ref()?, general(&mut draft, call, None))));
         let expression = general(&mut draft, outer, inner.as_ref().map(|(result, call)| (*result, call)));
-        let value = self.flatten(&mut draft, &expression);
+        let worlds = match self.theory.is_pure(&expression) {
+            true => [Term::nil(), Term::nil()],
+            false => [(); 2].map(|()| draft.fresh("World", Kinds::ALL, None)),
+        };
+        let value = self.flatten(&mut draft, &expression, &worlds);
         draft.statement.claim = Claim::new(Evaluation::plain(value.clone(), value), Wanted::Same);
         for (_, unknown) in &unknowns {
             self.add_types(&mut draft, unknown, origin)?;
         }
         draft.tidy();
         draft.instance = Substitution::default();
-        Ok(Pattern { draft, expression, is_claimed })
+        Ok(Pattern { draft, expression, worlds, is_claimed })
     }
 
     /// Adds a fact for each call of an expression, and gives its value.
-    fn flatten(&self, draft: &mut Draft, expression: &Term) -> Term {
+    fn flatten(&self, draft: &mut Draft, expression: &Term, worlds: &[Term; 2]) -> Term {
         if expression.is_value() {
             return expression.clone();
         }
-        let flat = expression.map_children(|_, operand| self.flatten(draft, operand));
+        let flat = expression.map_children(|_, operand| self.flatten(draft, operand, worlds));
         let is_sum = *flat.head() == Head::Add
             || matches!(flat.children()[0].head(), Head::External(mfa) if mfa.function == "+");
         match flat.view() {
@@ -199,7 +229,10 @@ impl Engine<'_> {
                 let known = draft.statement.facts.iter().find(|fact| fact.expression == flat).cloned();
                 known
                     .unwrap_or_else(|| {
-                        let fact = draft.ending(flat.clone(), self.universe());
+                        let mut fact = draft.ending(flat.clone(), self.universe());
+                        if !self.theory.is_pure(&flat) {
+                            [fact.before, fact.after] = worlds.clone();
+                        }
                         draft.statement.facts.push(fact.clone());
                         fact
                     })
@@ -219,10 +252,10 @@ impl Engine<'_> {
     }
 
     /// Whether no call in the expression would just be unfolded, which would make it a roundabout way to say less.
-    fn is_folded(&mut self, pattern: &Draft, expression: &Term) -> Search<bool> {
-        let mut draft = pattern.clone();
+    fn is_folded(&mut self, pattern: &Pattern, expression: &Term) -> Search<bool> {
+        let mut draft = pattern.draft.clone();
         draft.statement.facts.clear();
-        self.flatten(&mut draft, expression);
+        self.flatten(&mut draft, expression, &pattern.worlds);
         let Ok(Some(sequent)) = Sequent::open(&draft.statement, &Measure::None, &self.theory) else {
             return Ok(false);
         };
@@ -248,14 +281,18 @@ impl Engine<'_> {
         }
         let Some(outer) = calls.last().cloned() else { return Ok(Vec::new()) };
         let mut conjectures = Vec::new();
-        for other in self.equal_expressions(&pattern.expression, &outer.value, models, breadth)? {
+        for other in
+            self.equal_expressions(&pattern.expression, &outer.value, &pattern.worlds[0], models, breadth)?
+        {
             let mut draft = pattern.draft.clone();
             let mut triggers: Vec<_> = calls.iter().map(|fact| fact.expression.clone()).collect();
-            let mut run = Evaluation { expression: other.clone(), ..outer.clone() };
+            let [before, after] = pattern.worlds.clone();
+            let mut run = Evaluation { expression: other.clone(), before, after, ..outer.clone() };
             if pattern.is_claimed {
                 draft.statement.facts.retain(|fact| *fact != outer);
                 triggers.pop();
-                run = Evaluation::plain(outer.expression.clone(), self.flatten(&mut draft, &other));
+                run =
+                    Evaluation { value: self.flatten(&mut draft, &other, &pattern.worlds), ..outer.clone() };
             }
             draft.statement.claim = Claim::new(run, Wanted::Same);
             draft.tidy();
@@ -265,7 +302,7 @@ impl Engine<'_> {
                 && outer.expression.children()[1..].iter().all(|argument| argument.as_name().is_some())
                 && functions_called(&other).contains(&outer.expression.children()[0]);
             if !is_circular
-                && self.is_folded(&pattern.draft, &other)?
+                && self.is_folded(&pattern, &other)?
                 && !self.sampler()?.test_thoroughly(&draft.statement)?.is_false()
             {
                 let growth = calls_in(&other).saturating_sub(calls.len()) as u32;

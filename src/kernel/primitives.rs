@@ -5,8 +5,6 @@
 
 use std::cmp::Ordering;
 
-use dashu_base::Signed;
-
 use super::run::Symbolic;
 use super::{Constraint, Evaluation, Kinds, Need, Sequent, Test};
 use crate::machine::builtin::{self, Builtin, Purity};
@@ -59,25 +57,6 @@ fn holds(value: &Term, wanted: impl Fn(&Term) -> bool) -> bool {
     found
 }
 
-fn tested_kinds(function: &str) -> Option<Kinds> {
-    Some(match function {
-        "is_integer" => Kinds::INT,
-        "is_float" => Kinds::FLOAT,
-        "is_number" => Kinds::NUMBER,
-        "is_atom" => Kinds::ATOM,
-        "is_boolean" => Kinds::BOOLEAN,
-        "is_function" => Kinds::FUN,
-        "is_tuple" => Kinds::TUPLE,
-        "is_map" => Kinds::MAP,
-        "is_list" => Kinds::NIL | Kinds::CONS,
-        "is_bitstring" => Kinds::BITS,
-        "is_pid" => Kinds::PID,
-        "is_port" => Kinds::PORT,
-        "is_reference" => Kinds::REFERENCE,
-        _ => return None,
-    })
-}
-
 impl Symbolic<'_> {
     /// What a call of a built-in goes on as, if that is known without entering a model.
     pub(super) fn primitive(&mut self, mfa: Mfa, arguments: &[Term]) -> Law {
@@ -101,7 +80,9 @@ impl Symbolic<'_> {
 
     fn erlang_law(&mut self, function: &str, arguments: &[Term]) -> Law {
         Ok(Some(match (function, arguments) {
-            (_, [value]) if let Some(kinds) = tested_kinds(function) => Term::boolean(self.is(value, kinds)?),
+            (_, [value]) if let Some(kinds) = Kinds::tested_by(function) => {
+                Term::boolean(self.is(value, kinds)?)
+            }
             ("is_binary", [value]) => self.test_within(erlang(function, &[value]), value, Kinds::BITS)?,
             ("is_function", [value, arity]) if let Some(wanted) = small(arity) => {
                 match self.sequent.sort(value).arity.filter(|_| self.sequent.kinds(value) == Kinds::FUN) {
@@ -230,14 +211,16 @@ impl Symbolic<'_> {
             ("-", Some([a, b])) => a.clone().minus(b),
             ("*", Some([a, b])) if let Some(factor) = a.as_constant() => b.times(factor),
             ("*", Some([a, b])) if let Some(factor) = b.as_constant() => a.times(factor),
-            ("div" | "rem", Some([a, b])) => match b.as_constant().filter(|divisor| divisor.is_positive()) {
-                Some(divisor) => {
-                    let (quotient, remainder) = self.divide(a, divisor)?;
-                    if operator == "div" { quotient } else { remainder }
+            ("div" | "rem", Some([a, b])) => {
+                match b.as_constant().filter(|divisor| **divisor > Integer::ZERO) {
+                    Some(divisor) => {
+                        let (quotient, remainder) = self.divide(a, divisor)?;
+                        if operator == "div" { quotient } else { remainder }
+                    }
+                    None if self.fits(&operands[1], &Term::int(0))? => return Ok(error("badarith")),
+                    None => return self.total(call, Kinds::INT),
                 }
-                None if self.fits(&operands[1], &Term::int(0))? => return Ok(error("badarith")),
-                None => return self.total(call, Kinds::INT),
-            },
+            }
             (_, Some(_)) if operator != "/" => return self.total(call, Kinds::INT),
             _ => {
                 let is_float =

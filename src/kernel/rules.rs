@@ -1,7 +1,5 @@
 //! The inference rules, each read from its conclusion to its premises.
 
-use dashu_base::Signed;
-
 use super::knowledge::is_data;
 use super::proof::require;
 use super::run::Leave;
@@ -9,7 +7,7 @@ use super::{
     Absurd, Claim, Constraint, Evaluation, FactId, Kinds, Lemma, Measure, Progress, Rank, Rejection, Sequent,
     Statement, Step, Test, Theory, Wanted,
 };
-use crate::term::{Errors, Head, Linear, Substitution, Term};
+use crate::term::{Errors, Head, Integer, Linear, Substitution, Term};
 
 type Premises = Result<Vec<Sequent>, Rejection>;
 
@@ -149,10 +147,14 @@ impl Sequent {
     }
 
     fn combine(mut self, parts: &[(usize, Term); 2]) -> Premises {
-        let sum = parts.iter().try_fold(Linear::default(), |sum, (position, factor)| {
-            let Constraint::AtLeastZero(bound) = self.constraints.get(*position)? else { return None };
-            Some(sum.plus_times(factor.as_int().filter(|factor| factor.is_positive())?, &self.linear(bound)?))
-        });
+        let sum =
+            parts.iter().try_fold(Linear::default(), |sum, (position, factor)| {
+                let Constraint::AtLeastZero(bound) = self.constraints.get(*position)? else { return None };
+                Some(sum.plus_times(
+                    factor.as_int().filter(|factor| **factor > Integer::ZERO)?,
+                    &self.linear(bound)?,
+                ))
+            });
         let sum = sum.ok_or(Rejection::Invalid("only positive multiples of inequalities add up"))?;
         self.constraints.push(Constraint::AtLeastZero(sum.to_term()));
         Ok(vec![self])

@@ -114,6 +114,26 @@ impl Kinds {
         }
     }
 
+    /// The kinds of which one of Erlang's type tests is true, if that is all that it asks.
+    pub fn tested_by(function: &str) -> Option<Self> {
+        Some(match function {
+            "is_integer" => Self::INT,
+            "is_float" => Self::FLOAT,
+            "is_number" => Self::NUMBER,
+            "is_atom" => Self::ATOM,
+            "is_boolean" => Self::BOOLEAN,
+            "is_function" => Self::FUN,
+            "is_tuple" => Self::TUPLE,
+            "is_map" => Self::MAP,
+            "is_list" => Self::NIL | Self::CONS,
+            "is_bitstring" => Self::BITS,
+            "is_pid" => Self::PID,
+            "is_port" => Self::PORT,
+            "is_reference" => Self::REFERENCE,
+            _ => return None,
+        })
+    }
+
     /// The one pattern that matches exactly these kinds, if there is one.
     pub fn as_pattern(self) -> Option<Term> {
         match self {

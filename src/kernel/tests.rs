@@ -409,6 +409,17 @@ fn erlang_calls_keep_their_order_unless_order_is_not_observed() {
 }
 
 #[test]
+fn division_by_zero_raises_and_is_no_contradiction() {
+    for operator in ["div", "rem"] {
+        let goal = |other: &str| erlang_goal(&format!("X {operator} 0 <= {other} when is_integer(X)"));
+        let is_integer = Step::Split(Test::Kind(expression("X"), Kinds::INT));
+        let steps = [is_integer, fact(1, 0), fact(2, 0), claim(0), Step::Compare, fact(1, 0)];
+        accepted(&goal("error(badarith)"), vec![], &steps);
+        rejected(&goal("0"), vec![], &steps, "same way");
+    }
+}
+
+#[test]
 fn any_error_is_still_not_a_value() {
     let steps = [fact(1, 0), claim(0), Step::Compare];
     let any = |text: &str| {

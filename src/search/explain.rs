@@ -206,7 +206,17 @@ impl Narrator<'_> {
             Step::Have(claim) => sentence(pieces!["First, "], wording::claim(claim), ":"),
             Step::Compare if claim.wanted == Wanted::Ends => Some(pieces!["It ends."]),
             Step::Compare if premises.is_empty() && claim.run.expression == claim.run.result() => {
-                Some(pieces!["Both give ", &claim.run.expression, "."])
+                let names = claim.run.expression.free_names();
+                let source =
+                    |name: &Name| sequent.facts.iter().rfind(|fact| fact.run.value.as_name() == Some(*name));
+                let sources: Vec<_> =
+                    names.iter().filter_map(source).map(|fact| wording::evaluation(&fact.run)).collect();
+                let start = pieces![
+                    "Both give ",
+                    &claim.run.expression,
+                    if sources.is_empty() { "" } else { ", where " }
+                ];
+                sentence(start, listed(sources), ".")
             }
             Step::Compare if premises.is_empty() => Some(pieces!["The results agree."]),
             Step::Combine(_) if premises.is_empty() => Some(pieces!["Add up the inequalities."]),

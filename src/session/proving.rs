@@ -104,7 +104,7 @@ impl Session {
         };
         let mut attempt = self.work("the proof cannot start", move |setting| Attempt::new(&goal, setting))?;
         if takes_over {
-            // If the automation uses up the budget again, the goal itself is still a place to start from.
+            // If the automation runs out of time, the goal itself is still a place to start from.
             let goal = attempt.goal().clone();
             attempt = self.work("", move |setting| Attempt::resume(&goal, setting)).unwrap_or(attempt);
         }

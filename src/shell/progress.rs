@@ -1,6 +1,6 @@
 //! A line on the terminal that shows that long work is going on. Quick work never sees it.
 
-use std::io::IsTerminal;
+use std::io::{IsTerminal, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
@@ -71,5 +71,7 @@ fn watch(work: &Weak<Mutex<Work>>, interrupt: &Interrupt) {
         };
         bar.set_message(format!("working: {:.1} s{units}; Ctrl-C stops", elapsed.as_secs_f64()));
         bar.tick();
+        // The terminal echoes Ctrl-C at the cursor. At the line's end that would wrap, and the line would stay.
+        write!(std::io::stderr(), "\r").ok();
     }
 }

@@ -79,7 +79,7 @@ impl Engine<'_> {
                 let (lower, upper): (Vec<_>, Vec<_>) = active
                     .iter()
                     .filter(|(_, sum)| !sum.coefficient(name).is_zero())
-                    .partition(|(_, sum)| sum.coefficient(name).is_positive());
+                    .partition(|(_, sum)| !sum.coefficient(name).is_negative());
                 lower
                     .iter()
                     .flat_map(|a: &&&(usize, Linear)| {

@@ -120,7 +120,7 @@ impl Engine<'_> {
 
 fn is_natural(value: &Term) -> Claim {
     let is_integer = Term::call("erlang", "is_integer", std::slice::from_ref(value));
-    let is_positive = Term::call("erlang", ">=", &[value.clone(), Term::int(0)]);
-    let both = Term::case(is_integer, &Term::boolean(true), &is_positive, Term::boolean(false));
+    let has_no_sign = Term::call("erlang", ">=", &[value.clone(), Term::int(0)]);
+    let both = Term::case(is_integer, &Term::boolean(true), &has_no_sign, Term::boolean(false));
     Claim::new(Evaluation::plain(both, Term::boolean(true)), Wanted::Same)
 }

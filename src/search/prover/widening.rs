@@ -88,7 +88,7 @@ impl Widener<'_> {
                 return Some(self.draft.fresh("N", Kinds::INT, Some(last)));
             }
             Some(steps) if steps.iter().all(|step| !step.is_negative()) => (self.natural()?, Integer::ONE),
-            Some(steps) if steps.iter().all(|step| !step.is_positive()) => {
+            Some(steps) if steps.iter().all(|step| *step <= Integer::ZERO) => {
                 (self.natural()?, Integer::NEG_ONE)
             }
             _ => return Some(self.draft.fresh("N", Kinds::INT, Some(last))),

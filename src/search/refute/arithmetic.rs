@@ -81,7 +81,7 @@ impl Range {
         }
         let mut form = if divisor.is_one() { sum.clone() } else { sum.floor_divided(&divisor) };
         let constant = std::mem::take(&mut form.constant);
-        let rises = first.is_positive();
+        let rises = !first.is_negative();
         let (form, point) = if rises { (form, -constant) } else { (form.times(&Integer::NEG_ONE), constant) };
         let mut range = Self { form, ..Self::default() };
         match is {
@@ -316,7 +316,7 @@ impl<'a> Arithmetic<'a> {
             let scaled = |point: &Integer| (point - &rest) * factor.signum();
             let size = (&factor).abs();
             let (low, high) =
-                if factor.is_positive() { (&range.low, &range.high) } else { (&range.high, &range.low) };
+                if !factor.is_negative() { (&range.low, &range.high) } else { (&range.high, &range.low) };
             let hit = range.excluded.iter().map(scaled).filter(|point| (point % &size).is_zero());
             let own = Range {
                 form: Linear::default(),

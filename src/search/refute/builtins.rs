@@ -22,23 +22,9 @@ const MAX_BITS: usize = 1 << 14;
 /// How many samples are offered for one unknown.
 const MAX_OFFERS: usize = 4 + 2 * Shape::ALL.len();
 
+/// The bit strings that witnesses use are all binaries.
 fn tested_kinds(function: &str) -> Option<Kinds> {
-    Some(match function {
-        "is_integer" => Kinds::INT,
-        "is_float" => Kinds::FLOAT,
-        "is_number" => Kinds::NUMBER,
-        "is_atom" => Kinds::ATOM,
-        "is_boolean" => Kinds::BOOLEAN,
-        "is_function" => Kinds::FUN,
-        "is_tuple" => Kinds::TUPLE,
-        "is_map" => Kinds::MAP,
-        "is_list" => Kinds::NIL | Kinds::CONS,
-        "is_binary" | "is_bitstring" => Kinds::BITS,
-        "is_pid" => Kinds::PID,
-        "is_port" => Kinds::PORT,
-        "is_reference" => Kinds::REFERENCE,
-        _ => return None,
-    })
+    Kinds::tested_by(if function == "is_binary" { "is_bitstring" } else { function })
 }
 
 fn small(term: &Term) -> Option<usize> {

@@ -3,6 +3,7 @@
 use super::moves::Mover;
 use super::{Failure, Tactic};
 use crate::kernel::{self, Measure, Statement, Step, Theorem};
+use crate::machine::Meter;
 use crate::search::prover::{Engine, Library, State};
 use crate::search::{Outline, Setting};
 use crate::term::{Goal, Name, Symbol};
@@ -91,6 +92,9 @@ impl Attempt {
     /// The proof as far as the automation gets: what it can prove is closed, and the rest is taken through
     /// the induction that it would try first.
     pub fn resume(goal: &Goal, setting: &Setting) -> Result<Self, Failure> {
+        // Each search here is short, and together they may take more than a small budget allows.
+        let meter = Meter::new(None, None, setting.meter.interrupt().clone());
+        let setting = &Setting { meter: &meter, ..*setting };
         let mut attempt = Self::new(goal, setting)?;
         let mut position = 0;
         // The first direction that stalls stays first, so later ones are left as they are.

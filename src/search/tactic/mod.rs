@@ -54,6 +54,24 @@ pub enum Tactic {
     Counterexample,
 }
 
+impl Tactic {
+    /// The terms that speak of the goal's unknowns.
+    fn terms(&self) -> impl Iterator<Item = &Term> {
+        let (single, instance) = match self {
+            Self::Split { value: term, .. }
+            | Self::InductOnValue(term)
+            | Self::Via(term)
+            | Self::Have(term)
+            | Self::Generalise(term) => (Some(term), None),
+            Self::Rewrite { instance, .. } => (None, Some(instance)),
+            _ => (None, None),
+        };
+        single
+            .into_iter()
+            .chain(instance.into_iter().flat_map(|instance| instance.iter().map(|(_, value)| value)))
+    }
+}
+
 /// Why a tactic did nothing.
 #[derive(Clone, Debug)]
 pub struct Failure(pub Outline);

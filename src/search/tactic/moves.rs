@@ -123,6 +123,13 @@ impl<'a> Mover<'a> {
 
     pub fn apply(&mut self, tactic: &Tactic, state: &State, lemma: Option<usize>) -> Parts {
         let claim = &state.sequent.claim;
+        let names = tactic.terms().flat_map(Term::free_names).collect::<Vec<_>>();
+        if let Some(stranger) = names.into_iter().find(|name| state.sequent.sort_of_name(*name).is_none()) {
+            return Err(Failure::new(pieces![
+                Term::name(stranger),
+                " is not among this goal's unknowns; `:goals` shows them"
+            ]));
+        }
         match tactic {
             Tactic::Simplify => {
                 let parts = self.repeat(vec![state.clone()], Engine::simplify)?;
@@ -329,7 +336,7 @@ impl<'a> Mover<'a> {
         if draft.statement == before {
             return Err(Failure::new(pieces![
                 value,
-                " is not a value that occurs in the goal, nor the result of a call"
+                " is neither a constructed value in this goal nor the result of a call"
             ]));
         }
         self.restart(state, draft, Measure::None)

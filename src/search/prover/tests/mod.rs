@@ -1,8 +1,10 @@
+mod erlang;
+
 use super::Prover;
 use crate::kernel::{self, Proof, Step, Theorem};
 use crate::machine::{self, Code, Concrete, Ending, Machine, Meter, NoCode};
 use crate::search::stored::StoredProof;
-use crate::search::{self, Setting, Verdict, refute::Refuter};
+use crate::search::{self, Setting, refute::Refuter};
 use crate::term::{Dialect, Goal, Head, Name, Relation, Substitution, Symbol, Term};
 use crate::testing::{Definitions, Generator};
 
@@ -299,49 +301,4 @@ fn random_preorders_that_are_proved_survive_testing() {
         }
     }
     assert!(theorems > 30, "only {theorems} were proved");
-}
-
-#[test]
-fn erlang_laws_hold_only_with_their_conditions() {
-    let code = crate::erlang::Modules::default();
-    let verdict = |text: &str| {
-        let goal = Definitions::new(Dialect::Erlang, "").goal(text);
-        match search::settle(
-            &goal,
-            &Setting { code: &code, theorems: &[], meter: &Meter::with_work(400_000) },
-        ) {
-            Verdict::Proved(_) => Some(true),
-            Verdict::Refuted { .. } => Some(false),
-            Verdict::Unknown(_) => None,
-        }
-    };
-    for text in [
-        "X + Y === Y + X",
-        "(X + Y) + Z === X + (Y + Z) when is_integer(X), is_integer(Y), is_integer(Z)",
-        "X < 3 andalso X > 7 === false",
-        "X rem 4 + X div 4 * 4 === X when is_integer(X)",
-        "max(X, Y) >= min(X, Y) === true",
-        "length(L) >= 0 === true when length(L)",
-        "maps:get(K, maps:put(K, V, M)) === V when is_map(M)",
-        "maps:put(a, X, maps:put(b, Y, M)) === maps:put(b, Y, maps:put(a, X, M))",
-        "element(1, T) === case T of {A, _} -> A end when is_tuple(T), tuple_size(T) = 2",
-        "begin ?A, ?B end === ?B when ?A",
-    ] {
-        assert_eq!(verdict(text), Some(true), "{text}");
-    }
-    for text in [
-        "?A + ?B === ?B + ?A",
-        "(X + Y) + Z === X + (Y + Z)",
-        "X * 1 === X",
-        "X == Y === X =:= Y",
-        "X > 3 === X >= 4",
-        "X div 2 * 2 =< X === true when is_integer(X)",
-        "max(X, Y) === max(Y, X)",
-        "[F(1), F(1)] === let R = F(1) in [R, R]",
-        "maps:put(K, X, maps:put(b, Y, M)) === maps:put(b, Y, maps:put(K, X, M))",
-        // Neither ends, but one of them goes on sending.
-        "rec f/0() -> begin self() ! a, f() end in f() === omega",
-    ] {
-        assert_ne!(verdict(text), Some(true), "{text}");
-    }
 }

@@ -85,6 +85,8 @@ fn nothing_that_depends_on_more_than_its_arguments_is_pure() {
     assert_eq!(purity("io", "format", 2), Some(Purity::Effectful));
     assert_eq!(purity("erlang", "phash2", 1), Some(Purity::Pure));
     assert_eq!(answer("erlang:phash2(a)", &Modules::default()), "unsupported erlang:phash2/1");
+    assert_eq!(purity("math", "erf", 1), Some(Purity::Pure));
+    assert_eq!(answer("math:erf(1)", &Modules::default()), "unsupported math:erf/1");
     assert_eq!(purity("lists", "map", 2), None);
 }
 

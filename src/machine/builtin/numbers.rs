@@ -54,6 +54,12 @@ pub const MATH: PureTable = &[
     ("atan2", 2, |a| float(real(&a[0], "badarg")?.atan2(real(&a[1], "badarg")?))),
     ("fmod", 2, |a| float(real(&a[0], "badarg")? % real(&a[1], "badarg")?)),
     ("pow", 2, |a| float(real(&a[0], "badarg")?.powf(real(&a[1], "badarg")?))),
+    // Rust's own would round differently, so these are not run. A proof may rely on their being pure.
+    ("acosh", 1, |_| unsupported("math:acosh/1")),
+    ("asinh", 1, |_| unsupported("math:asinh/1")),
+    ("atanh", 1, |_| unsupported("math:atanh/1")),
+    ("erf", 1, |_| unsupported("math:erf/1")),
+    ("erfc", 1, |_| unsupported("math:erfc/1")),
 ];
 
 #[derive(Clone, Copy)]

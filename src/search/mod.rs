@@ -20,8 +20,11 @@ use refute::Refuter;
 /// The work that one goal gets, in the units of [`Meter`], unless the user sets a limit.
 pub const DEFAULT_WORK: u64 = 30_000_000;
 
-/// The work that each search gets in the first round. Every further round gives three times as much.
+/// The work that the refuter gets in the first round. Every further round gives three times as much.
 const FIRST_ROUND: u64 = 6_000;
+
+/// How many times the refuter's share the prover gets.
+const PROVER_WEIGHT: u64 = 3;
 
 /// What a search may use.
 #[derive(Clone, Copy)]
@@ -66,9 +69,12 @@ pub fn settle(goal: &Goal, setting: &Setting) -> Verdict {
     let mut refuter = Refuter::new(goal, setting);
     let mut share = FIRST_ROUND;
     let stopped = loop {
-        if let Some(theorem) = prover.advance(3 * share) {
+        let before = meter.spent();
+        if let Some(theorem) = prover.advance(PROVER_WEIGHT * share) {
             return Verdict::Proved(theorem);
         }
+        // The prover finishes the attempt that it has begun, however long; the refuter keeps its proportion.
+        share = share.max((meter.spent() - before) / PROVER_WEIGHT);
         if let Some(refutation) = meter.within(share, || refuter.advance()) {
             let converse = (goal.relation == Relation::Equivalent
                 && goal.observation.dialect == Dialect::Calculus)

@@ -302,3 +302,13 @@ fn random_preorders_that_are_proved_survive_testing() {
     }
     assert!(theorems > 30, "only {theorems} were proved");
 }
+
+#[test]
+fn long_attempts_at_a_proof_do_not_starve_the_refuter() {
+    let goal = goal(
+        "fun (G, S) -> rec walk/1(N) -> G(walk/1, fun () -> N) in walk(S) \
+         === fun (G, S) -> G(fun (M) -> G(fun (_) -> omega, fun () -> M), fun () -> S)",
+    );
+    let setting = Setting { code: &NoCode, theorems: &[], meter: &Meter::with_work(2_000_000) };
+    assert!(matches!(search::settle(&goal, &setting), search::Verdict::Refuted { .. }));
+}

@@ -207,8 +207,13 @@ impl Narrator<'_> {
             Step::Compare if claim.wanted == Wanted::Ends => Some(pieces!["It ends."]),
             Step::Compare if premises.is_empty() && claim.run.expression == claim.run.result() => {
                 let names = claim.run.expression.free_names();
-                let source =
-                    |name: &Name| sequent.facts.iter().rfind(|fact| fact.run.value.as_name() == Some(*name));
+                // A call that gives back its own argument does not say where that came from.
+                let source = |name: &Name| {
+                    sequent.facts.iter().rfind(|fact| {
+                        fact.run.value.as_name() == Some(*name)
+                            && !fact.run.expression.free_names().contains(name)
+                    })
+                };
                 let sources: Vec<_> =
                     names.iter().filter_map(source).map(|fact| wording::evaluation(&fact.run)).collect();
                 let start = pieces![

@@ -149,7 +149,7 @@ fn a_proof_takes_over_an_unknown_goal_where_the_automation_stalls() {
         session.json(&format!("{definitions}\n:set budget 300000\n:ciu {goal}"))["verdict"],
         "unknown"
     );
-    assert_eq!(session.json(":prove open")["goals"], 2);
-    let taken_over = session.text(":abort\n:set budget 30000000\n:prove open");
-    assert_ne!(taken_over, session.text(&format!(":abort\n:prove open: {goal}")), "{taken_over}");
+    // Only the open direction is left, though the budget is small.
+    assert_eq!(session.json(":prove open")["goals"], 1);
+    assert_eq!(session.json(&format!(":abort\n:prove open: {goal}"))["goals"], 2);
 }

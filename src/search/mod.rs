@@ -92,7 +92,7 @@ pub fn settle(goal: &Goal, setting: &Setting) -> Verdict {
     Verdict::Unknown(Box::new(Unknown {
         stopped,
         tried: prover.tried().into_iter().chain(refuter.tried()).collect(),
-        unsupported: prover.unsupported(),
+        unsupported: prover.unsupported().or_else(|| refuter.unsupported()),
         stalled: prover.stalled(),
         one_way,
         suspect: refuter.suspect(),

@@ -91,6 +91,15 @@ fn the_exit_status_tells_the_worst_finding() {
 }
 
 #[test]
+fn a_pure_built_in_that_cannot_be_run_is_used_in_proofs_and_named_in_unknowns() {
+    let direct = "'f'/1 = fun (X) -> call 'math':'erf'(X)";
+    let named = "'f'/1 = fun (X) -> let <Y> = X in call 'math':'erf'(Y)";
+    assert_eq!(diff_modules(&[direct], &[named]).verdicts(), ["m:f/1 proved"]);
+    let unknown = diff_modules(&[direct], &["'f'/1 = fun (X) -> call 'math':'erf'(0)"]);
+    assert_eq!(unknown.objects("function")[0]["why"], "uses math:erf/1");
+}
+
+#[test]
 fn a_dynamic_call_that_can_reach_a_change_is_not_proved() {
     let caller = "'f'/1 = fun (M) -> call M:'g'()";
     let done = diff_modules(&[caller, "'g'/0 = fun () -> 1"], &[caller, "'g'/0 = fun () -> 2"]);

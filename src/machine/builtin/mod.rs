@@ -105,6 +105,10 @@ impl Builtin {
         Some(Self { mfa, body })
     }
 
+    pub fn mfa(self) -> Mfa {
+        self.mfa
+    }
+
     pub fn purity(self) -> Purity {
         match self.body {
             Body::Pure(_) => Purity::Pure,

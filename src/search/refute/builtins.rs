@@ -248,6 +248,11 @@ impl Play<'_> {
             self.meter.spend(1 + size as u64 / 8).map_err(|_| Halt::Abandoned)?;
             let name = match builtin.call(&arguments, &mut self.process) {
                 Err(Obstacle::Needs(name)) => name,
+                // Other obstacles come from the arguments that this play drew, and say little about the goal.
+                Err(Obstacle::Unsupported(construct)) if construct == builtin.mfa().to_string() => {
+                    self.cannot_run = Some(construct);
+                    return Err(Halt::Abandoned);
+                }
                 other => return other.map_err(|_| Halt::Abandoned),
             };
             let is_accepted = |unknowns: &Unknowns| {

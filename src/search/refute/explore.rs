@@ -70,6 +70,8 @@ pub struct Explorer {
     /// The work of fresh plays, of those from seeds, and of those from leaders.
     spent: [u64; 3],
     pub plays: u64,
+    /// The first built-in that a play could not run.
+    pub cannot_run: Option<String>,
     paths: FxHashSet<u64>,
     repeats: u64,
     longest: usize,
@@ -90,6 +92,7 @@ impl Explorer {
             leaders: Vec::new(),
             spent: [0; 3],
             plays: 0,
+            cannot_run: None,
             paths: FxHashSet::default(),
             repeats: 0,
             longest: 0,
@@ -183,7 +186,9 @@ impl Explorer {
         charge(setting.meter, 3 * play.chooser.tape.len());
         let draft = play.draft(finding);
         charge(setting.meter, draft.as_ref().map_or(0, |draft| 3 * draft.size() as usize));
-        let Play { chooser: Chooser { tape, is_novel, closer, .. }, is_ill_typed, steps, .. } = play;
+        let Play { chooser: Chooser { tape, is_novel, closer, .. }, is_ill_typed, steps, cannot_run, .. } =
+            play;
+        self.cannot_run = self.cannot_run.take().or(cannot_run);
         self.plays += 1;
         let is_repeat = !self.note_path(&tape, level);
         if let Some(site) = closer {

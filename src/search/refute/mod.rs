@@ -77,6 +77,10 @@ impl<'a> Refuter<'a> {
         plays.map(|plays| format!("{plays} runs in search of a counterexample")).collect()
     }
 
+    pub fn unsupported(&self) -> Option<String> {
+        self.search.as_ref()?.explorer.cannot_run.clone()
+    }
+
     pub fn suspect(&self) -> Option<Witness> {
         Some(self.search.as_ref()?.suspect.as_ref()?.witness.clone())
     }

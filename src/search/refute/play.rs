@@ -112,6 +112,8 @@ pub struct Play<'a> {
     /// It gave some operation a value of the wrong type on purpose.
     pub is_ill_typed: bool,
     pub steps: u64,
+    /// A built-in that it called, and that cannot be run on any arguments.
+    pub cannot_run: Option<String>,
     pub(super) turn: Turn,
     pub(super) scope_size: usize,
     pub(super) dialect: Dialect,
@@ -131,6 +133,7 @@ impl<'a> Play<'a> {
             quotients: Vec::new(),
             is_ill_typed: false,
             steps: 0,
+            cannot_run: None,
             turn: Turn::First,
             scope_size: game.arities.len(),
             dialect: game.dialect,

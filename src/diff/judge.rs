@@ -173,12 +173,13 @@ enum Attempt {
 
 impl Inquiry<'_> {
     fn settle(&self, goal: &Goal, work: Option<u64>) -> Verdict {
-        let (goal, code) = (goal.clone(), self.code.clone());
+        let (asked, code) = (goal.clone(), self.code.clone());
         let limits = Limits { work, deadline: self.deadline, memory: u64::MAX };
         let search =
-            move |meter: &Meter| search::settle(&goal, &Setting { code: &code, theorems: &[], meter });
+            move |meter: &Meter| search::settle(&asked, &Setting { code: &code, theorems: &[], meter });
         watchdog::watch(limits, self.interrupt, search)
             .unwrap_or_else(|abandoned| Verdict::Unknown(Box::new(abandoned.into())))
+            .about(goal)
     }
 
     /// Prefers, in this order, arguments that meet the spec, a difference in more than the exception,
@@ -205,7 +206,7 @@ impl Inquiry<'_> {
                 Attempt::Failed => notes.push(Note::OutsideSpec),
             }
         }
-        let raises = |side| matches!(best.fate(side), Fate::Ran { run, .. } if matches!(run.ending, Ending::Exception { .. }));
+        let raises = |side| matches!(best.fate(side).ending(), Some(Ending::Exception { .. }));
         if !only_errors && (raises(Side::Left) || raises(Side::Right)) {
             let returns = |call: &Term| Condition {
                 expression: call.clone(),

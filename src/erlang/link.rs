@@ -123,16 +123,16 @@ impl Linker<'_> {
         let mut parts = vec![Term::new(Head::Values, parameters.iter().cloned())];
         for mfa in targets {
             let pattern = [Term::atom(&mfa.module), Term::atom(&mfa.function), Term::int(mfa.arity)];
-            parts.push(lower::clause(&[], Term::new(Head::Values, pattern), self.remote(mfa)));
+            parts.push(Term::clause(&[], Term::new(Head::Values, pattern), self.remote(mfa)));
         }
         let undefined = [Term::atom(EMPTY_MODULE), parameters[1].clone(), parameters[2].clone()];
         for &module in self.modules.keys().filter(|&&module| known.module.is_none_or(|known| known == module))
         {
             let pattern = Term::new(Head::Values, [Term::atom(&module), any(), any()]);
-            parts.push(lower::clause(&[], pattern, Term::call("erlang", "make_fun", &undefined)));
+            parts.push(Term::clause(&[], pattern, Term::call("erlang", "make_fun", &undefined)));
         }
         let otherwise = Term::call("erlang", "make_fun", parameters);
-        parts.push(lower::clause(&[], Term::new(Head::Values, [any(), any(), any()]), otherwise));
+        parts.push(Term::clause(&[], Term::new(Head::Values, [any(), any(), any()]), otherwise));
         Term::new(Head::Select, parts)
     }
 

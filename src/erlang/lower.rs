@@ -19,11 +19,6 @@ fn remote<const N: usize>(module: &str, function: &str, arguments: [Term; N], at
     apply(external(Mfa::new(module, function, N)), arguments, at)
 }
 
-/// A clause with no guard.
-pub fn clause(names: &[&str], pattern: Term, body: Term) -> Term {
-    Term::new(Head::Clause(names.iter().copied().collect()), [pattern, Term::boolean(true), body])
-}
-
 /// A value list of one element is that element.
 pub fn values(items: Vec<Term>) -> Term {
     <[Term; 1]>::try_from(items).map_or_else(|items| Term::new(Head::Values, items), |[only]| only)
@@ -126,9 +121,9 @@ pub fn catch(attempt: Term, at: Option<Location>) -> Term {
     let exit = |reason| Term::tuple([Term::atom("EXIT"), reason]);
     let handler = [
         bound(0),
-        clause(&[], Term::atom("throw"), bound(1)),
-        clause(&[], Term::atom("exit"), exit(bound(1))),
-        clause(&[], Term::leaf(Head::Wildcard), exit(Term::tuple([bound(1), stack_trace()]))),
+        Term::clause(&[], Term::atom("throw"), bound(1)),
+        Term::clause(&[], Term::atom("exit"), exit(bound(1))),
+        Term::clause(&[], Term::leaf(Head::Wildcard), exit(Term::tuple([bound(1), stack_trace()]))),
     ];
     try_catch(attempt, Term::located(Head::Select, handler, at), at)
 }

@@ -89,7 +89,7 @@ impl Sequent {
                     "this needs similar values",
                 )?;
                 let lower = std::mem::replace(&mut self.claim.run.value, middle.clone());
-                vec![self.aside(similar(lower, middle.clone())), self]
+                vec![self.aside(Claim::similar(lower, middle.clone())), self]
             }
             Step::Apply => self.apply_functions(theory)?,
             Step::Least(recurrence) => self.least(*recurrence, theory)?,
@@ -312,7 +312,7 @@ impl Sequent {
         let (lower, upper) = (&self.claim.run.value, &self.claim.run.expression);
         let (a, b) = (self.sort(lower), self.sort(upper));
         let are_functions =
-            self.claim == similar(lower.clone(), upper.clone()) && a.kinds | b.kinds == Kinds::FUN;
+            self.claim == Claim::similar(lower.clone(), upper.clone()) && a.kinds | b.kinds == Kinds::FUN;
         // Erlang can ask a function for its arity; the calculus can only call it.
         let arity = a
             .arity
@@ -376,7 +376,7 @@ impl Sequent {
             "these calls differ in form",
         )?;
         let parts = |call: &Term, world: &Term| Term::list(call.children().iter().chain([world]).cloned());
-        let first = self.aside(similar(parts(&known.expression, &known.before), parts(call, world)));
+        let first = self.aside(Claim::similar(parts(&known.expression, &known.before), parts(call, world)));
         let run = Evaluation { expression: call.clone(), before: world.clone(), ..known };
         self.conclude(&Claim::new(run, Wanted::Similar), theory)?;
         Ok(vec![first, self])
@@ -385,10 +385,6 @@ impl Sequent {
 
 fn alive(state: Result<(), Absurd>, sequent: Sequent) -> Vec<Sequent> {
     state.map_or(Vec::new(), |()| vec![sequent])
-}
-
-fn similar(lower: Term, upper: Term) -> Claim {
-    Claim::new(Evaluation::plain(upper, lower), Wanted::Similar)
 }
 
 /// Whether `value` has fewer cells and tuples than `start`, whatever the unknowns are.

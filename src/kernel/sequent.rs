@@ -126,6 +126,10 @@ impl Claim {
         Self { run, wanted, errors: Errors::Exact }
     }
 
+    pub fn similar(lower: Term, upper: Term) -> Self {
+        Self::new(Evaluation::plain(upper, lower), Wanted::Similar)
+    }
+
     pub fn ends(expression: Term, before: Term) -> Self {
         Self::new(Evaluation { before, ..Evaluation::plain(expression, Term::nil()) }, Wanted::Ends)
     }

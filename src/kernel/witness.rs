@@ -57,6 +57,11 @@ impl Fate {
         }
     }
 
+    /// `None` if it was proved to diverge, and not run.
+    pub fn ending(&self) -> Option<&Ending> {
+        if let Self::Ran { run, .. } = self { Some(&run.ending) } else { None }
+    }
+
     fn ended(&self) -> Option<(&Ending, &Process)> {
         let Self::Ran { run, process } = self else { return None };
         matches!(run.ending, Ending::Value(_) | Ending::Exception { .. }).then_some((&run.ending, process))

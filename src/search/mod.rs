@@ -4,6 +4,7 @@ pub mod explain;
 mod outline;
 mod prover;
 mod refute;
+mod relevance;
 pub mod stored;
 pub mod tactic;
 pub mod watchdog;

@@ -124,7 +124,7 @@ impl Session {
             let unknown = Unknown::from(abandoned);
             (search::Verdict::Unknown(Box::new(unknown)), 0)
         });
-        let verdict = about(goal, verdict);
+        let verdict = verdict.about(goal);
         if spent > search::DEFAULT_WORK && Ruling::from(&verdict) != Ruling::Unknown {
             self.turn.note_steps(spent);
         }
@@ -200,26 +200,6 @@ impl Session {
             theorem
         };
         Some(explain::divergence(&theorem))
-    }
-}
-
-/// Search is not trusted, so what it brings back counts only if it is about the goal that was asked.
-fn about(goal: &Goal, verdict: search::Verdict) -> search::Verdict {
-    match verdict {
-        search::Verdict::Proved(ref theorem) if theorem.goal() == goal => verdict,
-        search::Verdict::Refuted { refutation, converse } if refutation.goal() == goal => {
-            let other_way = goal.one_way(refutation.witness().terminates.other());
-            let converse = converse.filter(|theorem| *theorem.goal() == other_way);
-            search::Verdict::Refuted { refutation, converse }
-        }
-        search::Verdict::Unknown(mut unknown) => {
-            let is_half = |theorem: &Theorem| {
-                goal.lower_sides().iter().any(|side| *theorem.goal() == goal.one_way(*side))
-            };
-            unknown.one_way = unknown.one_way.take().filter(is_half);
-            search::Verdict::Unknown(unknown)
-        }
-        _ => search::Verdict::Unknown(Box::default()),
     }
 }
 

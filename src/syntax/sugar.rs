@@ -2,15 +2,10 @@
 
 use crate::term::{Binders, Head, Term};
 
-/// A clause with no guard.
-pub(super) fn clause(names: &[&str], pattern: Term, body: Term) -> Term {
-    Term::new(Head::Clause(names.iter().copied().collect()), [pattern, Term::boolean(true), body])
-}
-
 /// The last clause, which raises `{tag, Value}` for whatever no other has matched.
 pub(super) fn mismatch(tag: &str) -> Term {
     let reason = Term::tuple([Term::atom(tag), bound(0)]);
-    clause(&["Other"], Term::leaf(Head::Bind), Term::call("erlang", "error", &[reason]))
+    Term::clause(&["Other"], Term::leaf(Head::Bind), Term::call("erlang", "error", &[reason]))
 }
 
 pub(super) fn select(subject: Term, clauses: impl IntoIterator<Item = Term>) -> Term {
@@ -28,8 +23,8 @@ pub(super) fn short_circuit(left: Term, operator: &str, right: Term) -> Term {
     select(
         left,
         [
-            clause(&[], Term::boolean(goes_on), right),
-            clause(&[], decided.clone(), decided),
+            Term::clause(&[], Term::boolean(goes_on), right),
+            Term::clause(&[], decided.clone(), decided),
             mismatch("badarg"),
         ],
     )
@@ -57,9 +52,9 @@ pub(super) fn attempt(attempt: Term, body: Term, handler: Term) -> Term {
 pub(super) fn catch(expression: Term) -> Term {
     let exit = |reason| Term::tuple([Term::atom("EXIT"), reason]);
     let clauses = [
-        clause(&[], Term::atom("throw"), bound(1)),
-        clause(&[], Term::atom("exit"), exit(bound(1))),
-        clause(&[], Term::leaf(Head::Wildcard), exit(Term::tuple([bound(1), Term::nil()]))),
+        Term::clause(&[], Term::atom("throw"), bound(1)),
+        Term::clause(&[], Term::atom("exit"), exit(bound(1))),
+        Term::clause(&[], Term::leaf(Head::Wildcard), exit(Term::tuple([bound(1), Term::nil()]))),
     ];
     attempt(expression, bound(0), select(bound(0), clauses))
 }

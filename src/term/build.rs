@@ -38,6 +38,11 @@ impl Term {
         Self::atom(if truth { "true" } else { "false" })
     }
 
+    /// A clause with no guard.
+    pub fn clause(names: &[&str], pattern: Term, body: Term) -> Self {
+        Self::new(Head::Clause(names.iter().copied().collect()), [pattern, Self::boolean(true), body])
+    }
+
     pub fn tuple(items: impl IntoIterator<Item = Term>) -> Self {
         Self::new(Head::Tuple, items)
     }

@@ -67,13 +67,9 @@ fn effects(fate: &Fate) -> Vec<String> {
     process.effects.chunk_by(both_write).map(describe).collect()
 }
 
-fn ending(fate: &Fate) -> Option<&Ending> {
-    if let Fate::Ran { run, .. } = fate { Some(&run.ending) } else { None }
-}
-
 fn outcome_text(fate: &Fate) -> String {
     let mut steps = effects(fate);
-    steps.push(match ending(fate) {
+    steps.push(match fate.ending() {
         Some(Ending::Value(result)) => format!("returns {}", value(result)),
         Some(Ending::Exception { class, reason }) => format!("raises {}:{}", value(class), value(reason)),
         _ => "never ends".to_owned(),
@@ -82,7 +78,7 @@ fn outcome_text(fate: &Fate) -> String {
 }
 
 fn outcome_object(fate: &Fate) -> Value {
-    let mut object = match ending(fate) {
+    let mut object = match fate.ending() {
         Some(Ending::Value(result)) => json!({"outcome": "value", "value": value(result)}),
         Some(Ending::Exception { class, reason }) => {
             json!({"outcome": "exception", "class": value(class), "reason": value(reason)})

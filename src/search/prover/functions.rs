@@ -11,10 +11,6 @@ use crate::term::{Head, Substitution, Term};
 const MAX_WIDENINGS: usize = 3;
 const MAX_PAIRS: usize = 16;
 
-fn similar(lower: &Term, upper: &Term) -> Claim {
-    Claim::new(Evaluation::plain(upper.clone(), lower.clone()), Wanted::Similar)
-}
-
 /// The two values of a claim, as one term.
 fn pair(claim: &Claim) -> Term {
     Term::cons(claim.run.value.clone(), claim.run.expression.clone())
@@ -42,7 +38,10 @@ impl Engine<'_> {
         let inner = Limits { applications, ..limits };
         let claim = &state.sequent.claim;
         let (lower, upper) = (&claim.run.value, &claim.run.expression);
-        if upper.is_value() && *claim == similar(lower, upper) && self.by_similarity(state, limits, inner)? {
+        if upper.is_value()
+            && *claim == Claim::similar(lower.clone(), upper.clone())
+            && self.by_similarity(state, limits, inner)?
+        {
             return Ok(true);
         }
         if claim.wanted == Wanted::Same {
@@ -127,7 +126,7 @@ impl Engine<'_> {
         let wider = widen(&mut draft, &[later.clone(), earlier], Integers::Steady, self.universe())?;
         draft.statement.constraints.truncate(bounds);
         let [lower, upper] = wider.children() else { return None };
-        draft.statement.claim = similar(lower, upper);
+        draft.statement.claim = Claim::similar(lower.clone(), upper.clone());
         draft.tidy();
         Some(draft)
     }
@@ -220,7 +219,7 @@ impl Engine<'_> {
             let closed = self.is_recursive(&fact.run.expression)
                 && self.attempt(|engine| {
                     let Some([first, rest]) = &engine
-                        .step(state, Step::Have(similar(maker, &constant)))?
+                        .step(state, Step::Have(Claim::similar(maker.clone(), constant.clone())))?
                         .and_then(|cases| <[State; 2]>::try_from(cases).ok())
                     else {
                         return Ok(false);

@@ -44,10 +44,6 @@ pub struct Judge<'a> {
     pub setting: Setting<'a>,
 }
 
-fn ending(fate: &Fate) -> Option<&Ending> {
-    if let Fate::Ran { run, .. } = fate { Some(&run.ending) } else { None }
-}
-
 pub fn steps(fate: &Fate) -> u64 {
     if let Fate::Ran { run, .. } = fate { run.steps } else { 0 }
 }
@@ -86,7 +82,7 @@ impl Judge<'_> {
         let fate = |side| fates[usize::from(side == Side::Right)].as_ref();
         // Of two sides that both end, a value is shown first.
         let enders = goal.lower_sides().iter().copied().filter(|side| fate(*side).is_some_and(Fate::ends));
-        let gives_value = |side| matches!(fate(side).and_then(ending), Some(Ending::Value(_)));
+        let gives_value = |side| matches!(fate(side).and_then(Fate::ending), Some(Ending::Value(_)));
         let Some(side) = enders.min_by_key(|side| !gives_value(*side)) else {
             let is_open = goal.lower_sides().iter().any(|side| fate(*side).is_none());
             return Ok(if is_open { Judgement::Undecided(None) } else { Judgement::Fails });
@@ -97,7 +93,7 @@ impl Judge<'_> {
             Some((ends, other)) if ends.differs(other, goal.observation) => {}
             Some((ends, other)) => {
                 let (Dialect::Calculus, Some(Ending::Value(a)), Some(Ending::Value(b))) =
-                    (dialect, ending(ends), ending(other))
+                    (dialect, ends.ending(), other.ending())
                 else {
                     return Ok(Judgement::Fails);
                 };
@@ -173,7 +169,7 @@ impl Judge<'_> {
 }
 
 fn blemishes(refutation: &Refutation, draft: &Term, is_ill_typed: bool) -> Blemishes {
-    let endings = [Side::Left, Side::Right].map(|side| ending(refutation.fate(side)));
+    let endings = [Side::Left, Side::Right].map(|side| refutation.fate(side).ending());
     let plain =
         Blemishes { is_ill_typed: is_ill_typed || draft::has_improper_list(draft), ..Blemishes::default() };
     match endings {

@@ -122,7 +122,7 @@ impl Grammar<'_> {
         let (rest, clauses) =
             terminated(separated_list1(mark(";"), clause), expect("end", keyword)).parse(input.advance())?;
         let none = Term::call("erlang", "error", &[Term::atom("if_clause")]);
-        Ok((rest, exhaustive(Term::nil(), clauses, sugar::clause(&[], Term::leaf(Head::Wildcard), none))))
+        Ok((rest, exhaustive(Term::nil(), clauses, Term::clause(&[], Term::leaf(Head::Wildcard), none))))
     }
 
     pub(super) fn try_clauses<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Term> {
@@ -140,7 +140,7 @@ impl Grammar<'_> {
         let body = results
             .map_or(value.clone(), |clauses| exhaustive(value, clauses, sugar::mismatch("try_clause")));
         let exception = [sugar::bound(0), sugar::bound(1), Term::nil()];
-        let again = sugar::clause(&[], Term::leaf(Head::Wildcard), Term::call("erlang", "raise", &exception));
+        let again = Term::clause(&[], Term::leaf(Head::Wildcard), Term::call("erlang", "raise", &exception));
         Ok((
             rest,
             sugar::attempt(attempt, body, exhaustive(Term::new(Head::Values, exception), handlers, again)),

@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::naming::{uses, variable_stem};
 use super::{PRINT_LIMIT, TooLarge, check_size, literal};
+use crate::syntax::is_auto_imported;
 use crate::syntax::operator::{self, Infix, Level, Operation};
-use crate::syntax::{is_auto_imported, sugar};
 use crate::term::{Binders, Head, Signature, Term, deep};
 
 /// Whether printable lists and binaries are shown as text, as by `~p`, or as numbers, as by `~w`.
@@ -185,7 +185,7 @@ impl Source {
                 );
                 self.select(
                     subject,
-                    &[first, sugar::clause(&[], Term::leaf(Head::Wildcard), otherwise.clone())],
+                    &[first, Term::clause(&[], Term::leaf(Head::Wildcard), otherwise.clone())],
                 )
             }
             (_, (Head::Select, [subject, clauses @ ..])) => self.select(subject, clauses),

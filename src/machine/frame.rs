@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::term::{Head, Term};
+use crate::term::{Dialect, Head, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Frame {
@@ -18,6 +18,10 @@ impl Frame {
     }
 
     /// Reads a term with `□` as one of its children. `None` unless the machine could have pushed it.
+    pub fn read(term: &Term, _dialect: Dialect) -> Option<Self> {
+        Self::from_term(term)
+    }
+
     pub fn from_term(term: &Term) -> Option<Self> {
         let mut frame = Self::new(term.clone());
         loop {

@@ -18,3 +18,10 @@ pub struct Process {
     /// Oldest first.
     pub effects: Vec<Effect>,
 }
+
+impl Process {
+    /// A process that has done nothing yet.
+    pub fn of(_code: &dyn super::Code) -> Self {
+        Self::default()
+    }
+}

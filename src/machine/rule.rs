@@ -68,4 +68,43 @@ impl Rule {
     pub fn name(self) -> &'static str {
         Self::NAMES[self as usize].1
     }
+
+    /// Whether it keeps the top frame, and goes on to that frame's next operand.
+    pub fn moves_hole(self) -> bool {
+        use Rule::*;
+        matches!(self, FirstArgument | NextArgument | ConsHead | AddRight | NextElement)
+    }
+
+    /// What it does, for `:help rules`.
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Self::LetPush => "evaluate the bound expression first",
+            Self::ConsPush => "evaluate the tail first; in Erlang, the head",
+            Self::ApplyPush => "evaluate the callee first",
+            Self::AddPush => "evaluate the left operand first",
+            Self::Rec => "put the function for its name",
+            Self::CasePush => "evaluate the subject first",
+            Self::FirstArgument => "the callee is a value; on to the first argument",
+            Self::CallNullary => "enter the function",
+            Self::NextArgument => "on to the next argument",
+            Self::Call => "enter the function, with its arguments put in",
+            Self::LetBind => "put the value for the variable",
+            Self::ConsHead => "the tail is a value; on to the head",
+            Self::ConsBuild => "make the list cell",
+            Self::CaseMatch => "the value matches the pattern",
+            Self::CaseElse => "the value does not match the pattern",
+            Self::AddRight => "the left operand is a value; on to the right",
+            Self::Add => "add the two numbers",
+            Self::TuplePush => "evaluate the first element",
+            Self::NextElement => "on to the next element",
+            Self::TupleBuild => "make the tuple",
+            Self::Clause => "take the first clause that matches",
+            Self::Guard => "a pattern matches; test its guard",
+            Self::CallRemote => "call a built-in, or a function of a module",
+            Self::TryPush => "evaluate under a handler",
+            Self::TryReturn => "nothing was raised; drop the handler",
+            Self::TryCatch => "the handler takes the exception",
+            Self::Unwind => "the exception drops a frame",
+        }
+    }
 }

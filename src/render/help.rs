@@ -4,7 +4,7 @@ use super::page::{Line, Style};
 use super::writer::Writer;
 use crate::machine::Rule;
 use crate::search::tactic::{HELP, Help};
-use crate::session::{CHAPTERS, Manual, SYNTAX, Topic, rule_meaning};
+use crate::session::{CHAPTERS, Manual, SYNTAX, Topic};
 use crate::syntax::Class;
 use crate::term::Dialect;
 
@@ -29,8 +29,8 @@ impl Writer<'_> {
                 let (paper, erlang) = Rule::NAMES.split_at(Rule::TuplePush as usize);
                 for (title, rules) in [("The paper's rules", paper), ("For Erlang", erlang)] {
                     self.push(self.line().add(Style::Strong, title));
-                    let row = |&(rule, name)| {
-                        (self.line().add(Style::Code(Class::Keyword), name).padded(14), rule_meaning(rule))
+                    let row = |&(rule, name): &(Rule, _)| {
+                        (self.line().add(Style::Code(Class::Keyword), name).padded(14), rule.meaning())
                     };
                     self.glossary(rules.iter().map(row).collect());
                 }

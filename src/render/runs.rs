@@ -3,7 +3,7 @@
 use super::page::{Line, Style, counted, grouped, superscript};
 use super::writer::Writer;
 use crate::machine::{Effect, Obstacle};
-use crate::session::{Call, Configuration, Divergence, Evaluation, Outcome, Trace, rule_meaning};
+use crate::session::{Call, Configuration, Divergence, Evaluation, Outcome, Trace};
 use crate::syntax::{self, Class, Strings};
 use crate::term::{Dialect, Head, Location, Term};
 
@@ -204,7 +204,7 @@ impl Writer<'_> {
         match at.rule {
             Some(rule) => self.flow(
                 head.add(Style::Code(Class::Keyword), rule.name()).plain("  "),
-                self.line().faint(rule_meaning(rule)),
+                self.line().faint(rule.meaning()),
             ),
             None => self.flow(
                 head,

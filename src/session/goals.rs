@@ -100,7 +100,7 @@ impl Session {
             );
         }
         let closed = asked.goal.side(side).substitute(&found.substitution);
-        let machine = stepper::under(&found.context, closed.clone())
+        let machine = stepper::under(&found.context, closed.clone(), self.dialect())
             .unwrap_or_else(|| Machine::new(found.context.plug(&closed)));
         let stepper = Stepper::new(machine, asked.goal.observation.dialect, asked.code.clone());
         Ok(self.open_stepper(stepper))

@@ -43,35 +43,3 @@ pub const SYNTAX: [(&str, &str); 14] = [
     ("def X = e", "defines a value"),
     ("% text", "a comment"),
 ];
-
-pub fn rule_meaning(rule: Rule) -> &'static str {
-    match rule {
-        Rule::LetPush => "evaluate the bound expression first",
-        Rule::ConsPush => "evaluate the tail first",
-        Rule::ApplyPush => "evaluate the callee first",
-        Rule::AddPush => "evaluate the left operand first",
-        Rule::Rec => "put the function for its name",
-        Rule::CasePush => "evaluate the subject first",
-        Rule::FirstArgument => "the callee is a value; on to the first argument",
-        Rule::CallNullary => "enter the function",
-        Rule::NextArgument => "on to the next argument",
-        Rule::Call => "enter the function, with its arguments put in",
-        Rule::LetBind => "put the value for the variable",
-        Rule::ConsHead => "the tail is a value; on to the head",
-        Rule::ConsBuild => "make the list cell",
-        Rule::CaseMatch => "the value matches the pattern",
-        Rule::CaseElse => "the value does not match the pattern",
-        Rule::AddRight => "the left operand is a value; on to the right",
-        Rule::Add => "add the two numbers",
-        Rule::TuplePush => "evaluate the first element",
-        Rule::NextElement => "on to the next element",
-        Rule::TupleBuild => "make the tuple",
-        Rule::Clause => "take the first clause that matches",
-        Rule::Guard => "a pattern matches; test its guard",
-        Rule::CallRemote => "call a built-in, or a function of a module",
-        Rule::TryPush => "evaluate under a handler",
-        Rule::TryReturn => "nothing was raised; drop the handler",
-        Rule::TryCatch => "the handler takes the exception",
-        Rule::Unwind => "the exception drops a frame",
-    }
-}

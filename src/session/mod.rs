@@ -39,7 +39,7 @@ pub use calls::Call;
 pub use command::{CHAPTERS, Command, Manual};
 pub use failure::{Failure, Fault, Source};
 pub use files::{read_from, read_ron, read_text, write_atomically};
-pub use help::{SYNTAX, rule_meaning};
+pub use help::SYNTAX;
 pub use journal::Journal;
 pub use names::{Binding, Names, prelude_comment};
 pub use scoping::{Scoped, Scoping};

@@ -109,7 +109,8 @@ impl Session {
             if sort == Sort::Values && parting::data_differs(&ending, &other) {
                 return Some(Apart { index: 0, is_least: true });
             }
-            let index = self.run_out(stepper::under(&found.context, ending)?, found)?.steps;
+            let index =
+                self.run_out(stepper::under(&found.context, ending, Dialect::Calculus)?, found)?.steps;
             // Under no stack can a closed expression end sooner than it does alone.
             let is_alone = *found.context.head() == Head::Hole && goal.scope().is_empty();
             Some(Apart { index, is_least: index == 0 || is_alone })
@@ -140,7 +141,9 @@ impl Session {
             let context =
                 reader.frames()?.iter().fold(Term::leaf(Head::Hole), |inner, frame| frame.plug(&inner));
             let span = span_of(text[start..reader.offset()].trim_end(), text);
-            stepper::under(&context, Term::nil()).map(|_| context).ok_or_else(|| not_a_stack(span))
+            stepper::under(&context, Term::nil(), Dialect::Calculus)
+                .map(|_| context)
+                .ok_or_else(|| not_a_stack(span, Dialect::Calculus))
         };
         let left = read_stack(&mut reader)?;
         let relation = [("===", Relation::Equivalent), ("<=", Relation::Below)]
@@ -165,8 +168,8 @@ impl Session {
         let apart = verdict.counterexample().and_then(|found| {
             let stack =
                 if found.terminates == Side::Left { &left } else { &right }.substitute(&found.substitution);
-            let index =
-                self.run_out(stepper::under(&stack, found.substitution.get(value)?.clone())?, found)?.steps;
+            let machine = stepper::under(&stack, found.substitution.get(value)?.clone(), Dialect::Calculus)?;
+            let index = self.run_out(machine, found)?.steps;
             Some(Apart { index, is_least: index == 0 })
         });
         Ok(Judgement::new(goal, Notion::Logical { sort: Sort::Stacks, apart }, verdict))

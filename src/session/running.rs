@@ -27,8 +27,8 @@ impl Session {
         if reader.accept("under") {
             let start = reader.offset();
             for context in reader.frames()?.iter().rev() {
-                let inner = stepper::under(context, Term::nil())
-                    .ok_or_else(|| not_a_stack(span_of(text[start..].trim(), text)))?;
+                let inner = stepper::under(context, Term::nil(), self.dialect())
+                    .ok_or_else(|| not_a_stack(span_of(text[start..].trim(), text), self.dialect()))?;
                 machine.stack.extend(inner.stack);
             }
         }
@@ -202,10 +202,16 @@ fn suggest_command(text: &str, is_proving: bool, diagnostic: Diagnostic) -> Diag
     }
 }
 
-pub(super) fn not_a_stack(span: std::ops::Range<usize>) -> Diagnostic {
+pub(super) fn not_a_stack(span: std::ops::Range<usize>, dialect: Dialect) -> Diagnostic {
+    let lists = match dialect {
+        Dialect::Calculus => "; the tail of a list is evaluated before its head",
+        Dialect::Erlang => "",
+    };
     Diagnostic::new("this is not a frame stack").at(span, "the machine would not evaluate the hole next").hint(
-        "the hole cannot be in a function's body or a branch, and whatever is evaluated before it must be a value; \
-         the tail of a list is evaluated before its head",
+        format!(
+            "the hole cannot be in a function's body or a branch, and whatever is evaluated before it must be a \
+             value{lists}"
+        ),
     )
 }
 

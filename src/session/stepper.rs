@@ -71,7 +71,7 @@ impl Stepper {
 
     /// A run that only goes forwards, and so keeps nothing of its past.
     pub fn forwards(machine: Machine, dialect: Dialect, code: Arc<dyn Code>) -> Self {
-        let (process, call, depth_before) = (Process::default(), Vec::new(), machine.stack.len());
+        let (process, call, depth_before) = (Process::of(&*code), Vec::new(), machine.stack.len());
         let now = State { machine, process, step: 0, rule: None, call, depth_before, effects_before: 0 };
         Self { dialect, code, now, checkpoints: Vec::new() }
     }
@@ -197,16 +197,7 @@ impl Stepper {
             frames: enclosing.clone().map(Frame::to_term).collect(),
             depth: machine.stack.len(),
             top_changed: machine.stack.len() > self.now.depth_before
-                || matches!(
-                    self.now.rule,
-                    Some(
-                        Rule::FirstArgument
-                            | Rule::NextArgument
-                            | Rule::ConsHead
-                            | Rule::AddRight
-                            | Rule::NextElement
-                    )
-                ),
+                || self.now.rule.is_some_and(Rule::moves_hole),
             call: (!call.is_empty()).then(|| Term::new(Head::Apply, call.iter().cloned())),
             effects: process.effects.get(self.now.effects_before..).unwrap_or_default().to_vec(),
             // A value may have been written far from where it is used.
@@ -240,7 +231,7 @@ fn ending(machine: &Machine, stop: Stop<crate::machine::Obstacle>) -> Outcome {
 }
 
 /// The paper's `⟨K, e⟩` for `context[e]`. `None` unless every construct around the hole is a frame.
-pub fn under(context: &Term, focus: Term) -> Option<Machine> {
+pub fn under(context: &Term, focus: Term, dialect: Dialect) -> Option<Machine> {
     let mut stack = Vec::new();
     let mut rest = context;
     while *rest.head() != Head::Hole {
@@ -248,7 +239,7 @@ pub fn under(context: &Term, focus: Term) -> Option<Machine> {
         let hole = Term::leaf(Head::Hole);
         let outermost =
             rest.map_children(|at, child| if at == position { hole.clone() } else { child.clone() });
-        stack.push(Frame::from_term(&outermost)?);
+        stack.push(Frame::read(&outermost, dialect)?);
         rest = &rest.children()[position];
     }
     Some(Machine { focus, stack })

@@ -4,8 +4,8 @@ use super::derivation::{Derivation, Inference, Judgement, Kind, Premise};
 use super::document::{Block, Document, Entry, Proof};
 use super::marked::{Prose, paragraphs, style_name};
 use super::run::{Run, State};
+use crate::machine::Rule;
 use crate::render::{Line, Row, counted, grouped, side_name};
-use crate::session::rule_meaning;
 use crate::term::Side;
 
 /// How each page starts.
@@ -146,7 +146,7 @@ fn state(state: &State) -> String {
         r#"<div class="head"><span class="step">{}</span> <span class="rule">{}</span> <span class="meaning">{}</span></div><dl>"#,
         grouped(state.step),
         state.rule_name(),
-        escaped(state.rule.map_or("", rule_meaning)),
+        escaped(state.rule.map_or("", Rule::meaning)),
     );
     html += &format!("<dt>focus</dt><dd class=\"focus\">{}</dd>", code(&state.focus));
     html +=

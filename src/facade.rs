@@ -75,7 +75,7 @@ impl Answer {
     fn new(event: &Event) -> Self {
         let object = json::answer(event).unwrap_or_else(|failure| Some(json::failure(&failure)));
         let ruling = match event.answer {
-            session::Answer::Judged(judgement) => Some(judgement.verdict.ruling()),
+            session::Answer::Judged(judgement) => Some(judgement.ruling()),
             session::Answer::Established(_) => Some(Ruling::Proved),
             _ => None,
         };

@@ -1,7 +1,7 @@
 //! `ciu export`.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 use super::Status;
@@ -62,10 +62,14 @@ pub fn run(args: &Args, settings: &Settings, console: &mut Console) -> Result<St
             },
         )
     };
-    let text = match format {
-        Format::Html => html::page(&replay(html::MOST_STATES)?),
-        Format::Latex => latex::document(&replay(latex::MOST_STATES)?),
+    let (most_states, set): (_, fn(&Document) -> String) = match format {
+        Format::Html => (html::MOST_STATES, html::page),
+        Format::Latex => (latex::MOST_STATES, latex::document),
     };
+    let document = replay(most_states)?;
+    // Standard output may be the document itself.
+    std::io::stderr().write_all(document.notices.as_bytes()).ok();
+    let text = set(&document);
     match output {
         // A replay can take long enough for another program to have made the file.
         Some(path) => check_replaceable(path).and_then(|()| session::write_atomically(path, &text))?,

@@ -102,9 +102,12 @@ pub fn run(args: &Args, settings: Settings, console: &mut Console) -> Result<Sta
             console.warn(&failure, event.session.settings());
         }
         progress.suspend(|| console.answer(event));
-        if let (Answer::Judged(judgement), false) = (event.answer, event.is_replayed)
-            && judgement.is_unexpected()
-        {
+        let has_failed = match event.answer {
+            Answer::Judged(judgement) => judgement.is_unexpected(),
+            Answer::Replayed { corrected, .. } => *corrected > 0,
+            _ => false,
+        };
+        if has_failed && !event.is_replayed {
             failed_checks.push(format!("{}:{}", event.entry.file.unwrap_or_default(), event.entry.line));
         }
         // With nobody reading and no transcript to write, there is no reason to go on.
@@ -142,14 +145,13 @@ pub fn replay(args: &ReplayArgs, settings: Settings, console: &mut Console) -> R
     let (path, entries) = (args.file.display().to_string(), transcript.entries.len());
     let look = console.look(&settings);
     let mut session = Session::new(settings);
-    session.replay(&transcript, &path, &mut |event: &Event| {
-        if console.format() != Format::Answers {
-            console.answer(event);
-        }
+    let corrected = session.replay(&transcript, &path, &mut |event: &Event| match console.format() {
+        Format::Answers => console.notice(event),
+        _ => console.answer(event),
     })?;
     console.write(&match console.format() {
-        Format::Json => json::line(&json::replayed(&path, entries)),
-        _ => render::answer_text(&Answer::Replayed { path, entries }, &session, look),
+        Format::Json => json::line(&json::replayed(&path, entries, corrected)),
+        _ => render::answer_text(&Answer::Replayed { path, entries, corrected }, &session, look),
     });
-    Ok(Status::Success)
+    Ok(if corrected == 0 { Status::Success } else { Status::CheckFailed })
 }

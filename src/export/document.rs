@@ -28,6 +28,8 @@ pub struct Document {
     pub(super) entries: Vec<Entry>,
     /// What was checked, and with what result.
     pub(super) summary: String,
+    /// What the entries say of stored answers that were wrong, as plain text.
+    pub notices: String,
 }
 
 pub struct Entry {
@@ -70,12 +72,21 @@ impl Document {
         let mut session =
             Session::new(Settings { rows: ROWS, memory: settings.memory, ..Settings::default() });
         let mut builder = Builder { most_states, ..Builder::default() };
-        session.replay(transcript, name, &mut |event: &Event| builder.add(event))?;
+        let corrected = session.replay(transcript, name, &mut |event: &Event| builder.add(event))?;
         let mut summary = summary(&builder.entries);
+        if corrected > 0 {
+            let entries = counted(corrected as u64, "entry");
+            summary += &format!(" Corrected since the transcript was written: {entries}, each marked below.");
+        }
         if session.check_no_open_proof().is_err() {
             summary += " The last proof is unfinished, and shows nothing.";
         }
-        Ok(Self { title: printable(title).into_owned(), entries: builder.entries, summary })
+        Ok(Self {
+            title: printable(title).into_owned(),
+            entries: builder.entries,
+            summary,
+            notices: builder.notices,
+        })
     }
 }
 
@@ -104,6 +115,7 @@ struct Builder {
     states: usize,
     /// The proof that the last entry ends with, though nobody asked for it.
     offered: Option<Outline>,
+    notices: String,
 }
 
 impl Builder {
@@ -122,7 +134,7 @@ impl Builder {
         blocks.retain(|block| !matches!(block, Block::Text(rows) if rows.is_empty()));
         let entry = Entry {
             comment: printable(&comment.replace("\r\n", "\n")).into_owned() + &comment_rest,
-            verdict: verdict(event, &body),
+            verdict: verdict(event.answer, event.session, &body),
             input: Row { margin: Line::default().faint(render::prompt(event.mode)), body: body.faint(rest) },
             blocks,
             loaded: Vec::new(),
@@ -173,6 +185,12 @@ impl Builder {
                 let proof = Proof { title: "Proof", lines: proof_lines(outline, &out), is_asked: true };
                 vec![text(out), Block::Proof(proof)]
             }
+            Answer::Corrected(notice) => {
+                self.notices += &render::answer_text(answer, session, Look::PLAIN);
+                out.notice(notice);
+                let today = notice.today.as_ref().map(|today| self.blocks(today, session));
+                [text(out)].into_iter().chain(today.into_iter().flatten()).collect()
+            }
             // These would be the settings of the replay.
             Answer::Settings { is_changed: false, .. } => {
                 vec![Block::Text(vec![note("a transcript does not keep the listed settings")])]
@@ -186,7 +204,11 @@ impl Builder {
         let out = || Writer::new(session, LOOK);
         let explained = |theorem: &Theorem| explain::proof(theorem, &*session.code());
         let (found, converse) = match &judgement.verdict {
-            Verdict::Proved(theorem) => return vec![self.offer("Proof", explained(theorem), &out())],
+            Verdict::Proved(theorem) => {
+                let title =
+                    if judgement.deciding_arities().is_some() { "Proof as expressions" } else { "Proof" };
+                return vec![self.offer(title, explained(theorem), &out())];
+            }
             Verdict::Refuted(found, converse) => (found, converse),
             Verdict::Unknown(_) => return Vec::new(),
         };
@@ -222,13 +244,14 @@ impl Builder {
     }
 }
 
-fn verdict(event: &Event, entered: &Line) -> Option<(Ruling, Line)> {
-    let (ruling, goal) = match event.answer {
-        Answer::Judged(judgement) => (judgement.verdict.ruling(), entered.clone()),
+fn verdict(answer: &Answer, session: &Session, entered: &Line) -> Option<(Ruling, Line)> {
+    let (ruling, goal) = match answer {
+        Answer::Corrected(notice) => return verdict(notice.today.as_ref().ok()?, session, entered),
+        Answer::Judged(judgement) => (judgement.ruling(), entered.clone()),
         Answer::Compared(comparison) => (comparison.precise.first()?.verdict.ruling(), entered.clone()),
         // A `:qed` does not say what it has proved, but its answer does.
         Answer::Established(_) => {
-            let rows = render::written(event.answer, event.session, LOOK).into_rows();
+            let rows = render::written(answer, session, LOOK).into_rows();
             (Ruling::Proved, rows.first().map(|row| row.margin.clone().then(&row.body))?)
         }
         _ => return None,

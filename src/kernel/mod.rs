@@ -3,8 +3,10 @@
 //! It does no search and no I/O. `docs/kernel.md` states each rule and why it is sound. Search works on
 //! [`Sequent`]s with the same [`Sequent::apply`], but nothing counts until [`prove`] has replayed it.
 
+pub mod arity;
 mod check;
 mod knowledge;
+pub mod naive;
 mod primitives;
 mod proof;
 mod purity;

@@ -1,21 +1,21 @@
 //! Verdicts, counterexamples, proofs and theorems.
 
-use super::page::{Line, Style, grouped};
+use super::page::{Line, Style};
+use super::relations::headline;
 use super::writer::Writer;
 use crate::kernel::Theorem;
 use crate::machine::Exhausted;
 use crate::search::{Outline, Piece, Unknown};
 use crate::session::{
-    Apart, Comparison, Counterexample, Descent, Judgement, Naive, Notion, Outcome, Parting, ProofView,
-    Ruling, Sort, Statement, Verdict,
+    Counterexample, Descent, Judgement, Notion, Parting, ProofView, Ruling, Sort, Statement, Verdict,
 };
-use crate::term::{Dialect, Effects, Errors, Goal, Head, Name, Relation, Side, Substitution, Term};
+use crate::term::{Dialect, Effects, Errors, Goal, Head, Name, Side, Substitution, Term};
 
 /// The width of the words in the margin of a counterexample.
-const LABELS: usize = 5;
+pub(super) const LABELS: usize = 5;
 
 impl Writer<'_> {
-    fn ruling(&self, ruling: Ruling) -> Line {
+    pub(super) fn ruling(&self, ruling: Ruling) -> Line {
         let style = match ruling {
             Ruling::Proved => Style::Good,
             Ruling::Refuted => Style::Bad,
@@ -25,6 +25,9 @@ impl Writer<'_> {
     }
 
     pub fn judgement(&mut self, judgement: &Judgement) {
+        if let Some(arities) = judgement.deciding_arities() {
+            return self.values_apart(judgement, arities);
+        }
         let Judgement { goal, notion, verdict, .. } = judgement;
         let mut head = self.ruling(verdict.ruling());
         if let Some(name) = &judgement.kept_as {
@@ -42,13 +45,7 @@ impl Writer<'_> {
         if let Some(weakening) = weakening(goal) {
             self.remark(&format!("Here {weakening}."));
         }
-        if let Some(theorem) = coincidence(notion).filter(|_| verdict.ruling() != Ruling::Unknown) {
-            let kind = if theorem.ends_with("theorem") { "" } else { "theorem " };
-            self.remark(&format!("By the paper's {kind}\"{theorem}\"."));
-        }
-        if let Notion::Contextual { functions_only: true, .. } = notion {
-            self.remark("A context can bind a name f/k only to a function of k parameters; `:ciu` allows it any value.");
-        }
+        self.grounds(judgement);
         if let Some(expected) = judgement.expected.filter(|_| judgement.is_unexpected()) {
             self.push(
                 self.line()
@@ -98,7 +95,7 @@ impl Writer<'_> {
         }
     }
 
-    fn substitution(&mut self, substitution: &Substitution) {
+    pub(super) fn substitution(&mut self, substitution: &Substitution) {
         for (position, (name, value)) in substitution.iter().enumerate() {
             let mut margin =
                 self.label(if position == 0 { "with" } else { "" }, LABELS).then(&self.name(name));
@@ -114,7 +111,7 @@ impl Writer<'_> {
         }
     }
 
-    fn placement(&mut self, substitution: &Substitution, context: &Term) {
+    pub(super) fn placement(&mut self, substitution: &Substitution, context: &Term) {
         self.substitution(substitution);
         if *context.head() != Head::Hole {
             self.term_after(self.label("in", LABELS), context);
@@ -192,49 +189,6 @@ impl Writer<'_> {
         self.flow(self.indent(2), self.line().plain(text));
     }
 
-    pub fn comparison(&mut self, comparison: &Comparison) {
-        const NAMES: usize = 19;
-        let row = |out: &Self, name: &str, ruling| {
-            out.line().plain(name).padded(NAMES).then(&out.ruling(ruling)).padded(NAMES + 9)
-        };
-        for judgement in &comparison.precise {
-            let detail = match (&judgement.verdict, coincidence(&judgement.notion)) {
-                (Verdict::Unknown(_), _) => String::new(),
-                (Verdict::Proved(_), None) => "the kernel has checked a proof".to_owned(),
-                (Verdict::Proved(_), Some(theorem)) => format!("by \"{theorem}\""),
-                (Verdict::Refuted(found, _), _) => headline(judgement, found),
-            };
-            self.flow(
-                row(self, super::json::relation_name(&judgement.notion).1, judgement.verdict.ruling()),
-                self.line().faint(detail),
-            );
-            if let (Notion::Ciu, Some(found)) = (&judgement.notion, judgement.verdict.counterexample()) {
-                self.counterexample(found, true);
-            }
-        }
-        let is_shown_above =
-            comparison.precise.iter().any(|judgement| judgement.verdict.ruling() == Ruling::Refuted);
-        for (name, naive) in [
-            ("naive behavioural", &comparison.naive_behavioural),
-            ("naive contextual", &comparison.naive_contextual),
-        ] {
-            let detail = match naive {
-                Naive::Holds(why) | Naive::Unknown(why) => why,
-                Naive::Fails(found) if *found.context.head() == Head::Hole => {
-                    "the results are not the very same"
-                }
-                Naive::Fails(_) => "it is syntactic equality, and the sides differ",
-            };
-            self.flow(row(self, name, naive.ruling()), self.line().faint(detail));
-            if let (Naive::Fails(found), false) = (naive, is_shown_above) {
-                self.placement(&found.substitution, &found.context);
-                for side in [Side::Left, Side::Right] {
-                    self.fate(self.label(side_name(side), LABELS), found.run(side), false);
-                }
-            }
-        }
-    }
-
     pub fn outline(&mut self, outline: &Outline, indent: usize) {
         for line in outline {
             let margin = self.indent((indent + 2 * line.depth).min(self.look.width / 2));
@@ -309,48 +263,6 @@ fn opened(function: &Term) -> Option<(Vec<Name>, Term)> {
     let is_clear =
         |name: &Name| name.text != "_" && parameters.iter().filter(|other| *other == name).count() == 1;
     body.free_names().iter().all(is_clear).then_some((parameters, body))
-}
-
-/// What a refutation comes to, under the relation that was asked.
-fn headline(judgement: &Judgement, found: &Counterexample) -> String {
-    let (lower, upper) = (side_name(found.terminates), side_name(found.terminates.other()));
-    let both_end =
-        matches!(found.run(found.terminates.other()).outcome, Outcome::Value(_) | Outcome::Exception { .. });
-    match &judgement.notion {
-        Notion::Logical { sort, apart: Some(Apart { index, is_least }) } => {
-            let things = match sort {
-                Sort::Expressions => "expressions",
-                Sort::Values => "values",
-                Sort::Stacks => "stacks",
-            };
-            let pair = if judgement.goal.relation == Relation::Below {
-                String::new()
-            } else {
-                format!(" ({lower}, {upper})")
-            };
-            let bound = if *is_least { "the least" } else { "an upper bound on the least" };
-            format!("the {things}{pair} are apart at index {}, which is {bound}", grouped(*index))
-        }
-        Notion::Behavioural(Some(Parting { depth: 0, .. })) => {
-            format!("only the {lower} side has a result, so they part at depth 0")
-        }
-        Notion::Behavioural(Some(Parting { depth, .. })) => {
-            format!("the results part at depth {}", grouped(*depth as u64))
-        }
-        Notion::Contextual { .. } => format!("one program terminates only with the {lower} side in its hole"),
-        _ if both_end => "the two sides behave differently".to_owned(),
-        _ => format!("the {lower} side terminates, and the {upper} side never does"),
-    }
-}
-
-/// The theorem through which a verdict on CIU carries over.
-pub(super) fn coincidence(notion: &Notion) -> Option<&'static str> {
-    match notion {
-        Notion::Ciu => None,
-        Notion::Contextual { .. } => Some("CIU theorem"),
-        Notion::Logical { .. } => Some("CIU coincides with the logical relations"),
-        Notion::Behavioural(_) => Some("Behavioural equivalence coincides with CIU"),
-    }
 }
 
 fn weakening(goal: &Goal) -> Option<&'static str> {

@@ -2,12 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::goals::{coincidence, side_name};
+use super::goals::side_name;
+use super::relations::{arity_headline, caveat, coincidence, naive_grounds, sort_name};
 use super::{Look, answer_text};
 use crate::machine::{Effect, Obstacle};
 use crate::session::{
-    Answer, Configuration, Counterexample, Divergence, Evaluation, Event, Failure, Judgement, Naive, Names,
-    Notion, Outcome, Statement, Trace, Verdict,
+    Answer, Arities, Configuration, Counterexample, Divergence, Evaluation, Event, Failure, Judgement, Naive,
+    Names, Notion, Outcome, Sort, Statement, Trace, Verdict,
 };
 use crate::syntax::{self, Printer, Strings, TooLarge};
 use crate::term::{Dialect, Head, Name, Side, Substitution, Term};
@@ -17,7 +18,7 @@ type Written<T = Value> = Result<T, TooLarge>;
 /// `None` for an answer that has nothing to say.
 pub fn answer(event: &Event) -> Result<Option<Value>, Failure> {
     let json = Json { names: event.session.names() };
-    let text = || answer_text(event.answer, event.session, Look::PLAIN);
+    let text = |answer: &Answer| answer_text(answer, event.session, Look::PLAIN);
     let object = json.answer(event.answer, &text).map_err(|too_large| Failure::bad(too_large.to_string()))?;
     Ok(object.map(|object| match event.entry.file {
         Some(file) => merged(object, json!({"file": file, "line": event.entry.line})),
@@ -89,7 +90,8 @@ struct Json<'a> {
 }
 
 impl Json<'_> {
-    fn answer(&self, answer: &Answer, text: &dyn Fn() -> String) -> Written<Option<Value>> {
+    fn answer(&self, answer: &Answer, text_of: &dyn Fn(&Answer) -> String) -> Written<Option<Value>> {
+        let text = || text_of(answer);
         let kind = |kind: &str, fields| merged(json!({"kind": kind}), fields);
         Ok(Some(match answer {
             Answer::Defined { binding, .. } => kind("def", json!({"name": binding.name.to_string()})),
@@ -175,7 +177,18 @@ impl Json<'_> {
             Answer::Undone { entry, .. } => kind("undo", json!({"entry": entry})),
             Answer::Reset => kind("reset", Value::Null),
             Answer::Saved { path, entries } => kind("save", json!({"path": path, "entries": entries})),
-            Answer::Replayed { path, entries } => replayed(path, *entries),
+            Answer::Replayed { path, entries, corrected } => replayed(path, *entries, *corrected),
+            Answer::Corrected(notice) => {
+                let today = match &notice.today {
+                    Ok(today) => json!({"today": self.answer(today, text_of)?}),
+                    Err(why) => json!({"left_out": why}),
+                };
+                let origin =
+                    notice.depends_on.as_ref().map(|(entry, path)| json!({"entry": entry, "path": path}));
+                let place = json!({"entry": notice.entry, "path": notice.path, "text": notice.text});
+                let grounds = json!({"stored": notice.stored, "why": notice.why, "depends_on": origin});
+                [grounds, today].into_iter().fold(kind("correction", place), merged)
+            }
             Answer::Help(_) => kind("help", json!({"text": text()})),
             Answer::Proving { proof: None, .. } | Answer::Quit => return Ok(None),
         }))
@@ -270,10 +283,12 @@ impl Json<'_> {
         Ok(merged(self.evaluation(&trace.end)?, json!({"rows": rows})))
     }
 
+    fn substitution(&self, substitution: &Substitution) -> Written<serde_json::Map<String, Value>> {
+        substitution.iter().map(|(name, value)| Ok((name.to_string(), json!(self.term(value)?)))).collect()
+    }
+
     fn placement(&self, terminates: Side, substitution: &Substitution, context: &Term) -> Written {
-        let values =
-            substitution.iter().map(|(name, value)| Ok((name.to_string(), json!(self.term(value)?))));
-        let values: serde_json::Map<_, _> = values.collect::<Written<_>>()?;
+        let values = self.substitution(substitution)?;
         Ok(
             json!({"terminates": side_name(terminates), "substitution": values, "context": self.term(context)?}),
         )
@@ -287,6 +302,7 @@ impl Json<'_> {
 
     fn judgement(&self, judgement: &Judgement) -> Written {
         let verdict = match &judgement.verdict {
+            _ if let Some(arities) = judgement.deciding_arities() => self.arities(arities)?,
             Verdict::Proved(_) => json!({"theorem": judgement.kept_as}),
             Verdict::Refuted(found, converse) => {
                 json!({"witness": self.witness(found)?, "converse": converse.as_ref().map(|_| "proved")})
@@ -302,20 +318,36 @@ impl Json<'_> {
         };
         let notion = match &judgement.notion {
             Notion::Contextual { program: Some(program), .. } => json!({"program": self.term(program)?}),
-            Notion::Logical { apart: Some(apart), .. } => {
-                json!({"index": apart.index, "least": apart.is_least})
+            Notion::Contextual { functions_only: true, .. } => json!({"ciu": "refuted"}),
+            Notion::Logical { sort, apart } => {
+                let as_expressions =
+                    matches!(sort, Sort::Values(_)).then(|| judgement.verdict.ruling().word());
+                let apart = apart.map(|apart| json!({"index": apart.index, "least": apart.is_least}));
+                merged(json!({"sort": sort_name(sort), "as_expressions": as_expressions}), apart.into())
             }
             Notion::Behavioural(Some(parting)) => json!({"depth": parting.depth}),
             _ => Value::Null,
         };
-        let common = json!({"verdict": judgement.verdict.ruling().word(), "relation": relation_name(&judgement.notion).0});
-        let grounds = json!({"by": coincidence(&judgement.notion), "expected": judgement.expected.map(|expected| expected.word())});
+        let common =
+            json!({"verdict": judgement.ruling().word(), "relation": relation_name(&judgement.notion).0});
+        let grounds = json!({"by": coincidence(judgement), "note": caveat(judgement), "expected": judgement.expected.map(|expected| expected.word())});
         Ok([verdict, notion, grounds].into_iter().fold(common, merged))
+    }
+
+    fn arities(&self, arities: &Arities) -> Written {
+        let Arities::Differ(found) = arities else {
+            return Ok(json!({"why": arity_headline(arities)}));
+        };
+        let [left, right] = found.functions();
+        let substitution = self.substitution(found.instance())?;
+        let functions =
+            json!({"substitution": substitution, "left": self.term(left)?, "right": self.term(right)?});
+        Ok(json!({"index": 0, "least": true, "arities": functions}))
     }
 
     fn naive(&self, relation: &str, naive: &Naive) -> Written {
         let grounds = match naive {
-            Naive::Holds(why) | Naive::Unknown(why) => json!({"why": why}),
+            Naive::Holds(_) | Naive::Unknown(_) => json!({"why": naive_grounds(naive)}),
             Naive::Fails(found) => json!({"witness": self.witness(found)?}),
         };
         Ok(merged(json!({"verdict": naive.ruling().word(), "relation": relation}), grounds))
@@ -328,6 +360,7 @@ impl Json<'_> {
     }
 }
 
-pub fn replayed(path: &str, entries: usize) -> Value {
-    json!({"kind": "replay", "holds": true, "path": path, "entries": entries})
+pub fn replayed(path: &str, entries: usize, corrected: usize) -> Value {
+    let object = json!({"kind": "replay", "holds": corrected == 0, "path": path, "entries": entries});
+    merged(object, json!({"corrected": (corrected > 0).then_some(corrected)}))
 }

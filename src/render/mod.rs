@@ -5,6 +5,7 @@ mod goals;
 mod help;
 pub mod json;
 mod page;
+mod relations;
 mod runs;
 mod session;
 mod writer;
@@ -26,6 +27,11 @@ pub fn answer_text(answer: &Answer, session: &Session, look: Look) -> String {
 /// The answer with its markup, not yet coloured.
 pub fn written<'a>(answer: &Answer, session: &'a Session, look: Look) -> Writer<'a> {
     let mut out = Writer::new(session, look);
+    write(&mut out, answer);
+    out
+}
+
+fn write(out: &mut Writer, answer: &Answer) {
     match answer {
         Answer::Defined { binding, shadows } => out.defined(binding, *shadows),
         Answer::Definitions { own, prelude } => out.definitions(own, prelude),
@@ -63,11 +69,14 @@ pub fn written<'a>(answer: &Answer, session: &'a Session, look: Look) -> Writer<
         Answer::Saved { path, entries } => {
             out.say(&format!("saved {} to {path}", counted(*entries as u64, "entry")))
         }
-        Answer::Replayed { path, entries } => out.replayed(path, *entries),
+        Answer::Replayed { path, entries, corrected } => out.replayed(path, *entries, *corrected),
+        Answer::Corrected(notice) => {
+            out.notice(notice);
+            notice.today.iter().for_each(|today| write(out, today));
+        }
         Answer::Help(topic) => out.help(*topic),
         Answer::Quit => {}
     }
-    out
 }
 
 pub fn prompt(mode: Mode) -> &'static str {

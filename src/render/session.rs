@@ -2,7 +2,7 @@
 
 use super::page::{Line, Style, counted};
 use super::writer::Writer;
-use crate::session::{Binding, Scoping, prelude_comment};
+use crate::session::{Binding, Notice, Scoping, prelude_comment};
 use crate::syntax::{Class, Printer};
 use crate::term::{Name, Substitution, Symbol, Term};
 
@@ -178,11 +178,41 @@ impl Writer<'_> {
         self.push(self.line().faint("undid ").plain(entry).clipped(self.look.width));
     }
 
-    pub fn replayed(&mut self, path: &str, entries: usize) {
-        let verdict = self
-            .line()
-            .add(Style::Good, "holds")
-            .plain(format!(": replayed {} of {path}", counted(entries as u64, "entry")));
+    pub fn replayed(&mut self, path: &str, entries: usize, corrected: usize) {
+        let replayed = format!(": replayed {} of {path}", counted(entries as u64, "entry"));
+        let verdict = match corrected {
+            0 => self.line().add(Style::Good, "holds").plain(replayed),
+            _ => self
+                .line()
+                .add(Style::Bad, "corrected")
+                .plain(format!("{replayed}, with {}", counted(corrected as u64, "correction"))),
+        };
         self.flow(self.line(), verdict);
+    }
+
+    /// All but today's answer, which is to follow.
+    pub fn notice(&mut self, notice: &Notice) {
+        let Notice { entry, path, .. } = notice;
+        let origin = notice.depends_on.as_ref().map_or(String::new(), |(entry, other)| match other == path {
+            true => format!(", which depends on entry {entry}"),
+            false => format!(", which depends on entry {entry} of {other}"),
+        });
+        let head =
+            self.line().add(Style::Bad, "correction").plain(format!(": entry {entry} of {path}{origin}"));
+        self.flow(self.line(), head);
+        let entered = self.line().plain(notice.text.lines().next().unwrap_or_default());
+        let today = notice
+            .today
+            .as_ref()
+            .map_or_else(|why| format!("it is left out: {why}"), |_| "its answer is:".to_owned());
+        let rows = [
+            ("entry", Some(entered.clipped(3 * self.look.width))),
+            ("stored", notice.stored.as_ref().map(|stored| self.line().plain(stored))),
+            ("why", Some(self.line().prose(Style::Plain, notice.why))),
+            ("today", Some(self.line().plain(today))),
+        ];
+        for (word, line) in rows {
+            line.into_iter().for_each(|line| self.flow(self.label(word, 6), line));
+        }
     }
 }

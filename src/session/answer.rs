@@ -88,7 +88,10 @@ pub enum Answer {
     Replayed {
         path: String,
         entries: usize,
+        /// How many of them got a [`Notice`].
+        corrected: usize,
     },
+    Corrected(Box<Notice>),
     Help(Topic),
     Quit,
 }
@@ -107,6 +110,19 @@ impl Answer {
             _ => false,
         }
     }
+}
+
+/// An entry of an older file whose stored answer was wrong, or that depended on such an entry.
+pub struct Notice {
+    pub entry: usize,
+    pub path: String,
+    pub text: String,
+    pub stored: Option<String>,
+    /// Today's answer, or why the entry is left out.
+    pub today: Result<Answer, String>,
+    /// The entry and file where the fault came in, if not here.
+    pub depends_on: Option<(usize, String)>,
+    pub why: &'static str,
 }
 
 #[derive(Clone, Debug)]

@@ -212,7 +212,8 @@ const RELATIONS: &[Manual] = &[
         summary: "the step-indexed logical relation",
         details: "Relates two expressions, two values, or two frame stacks, each written with the hole `@`. For a \
                   refuted pair it gives an index at which they are apart, and says whether that is known to be the \
-                  least.",
+                  least. Two values must also have functions of equal arity in the same places; the answer says if \
+                  they are related only as expressions.",
         example: ":logrel fun (X) -> X === fun (X) -> X + 0\n:logrel @ + 1 === 2 + @",
     },
     Manual {
@@ -239,7 +240,9 @@ const RELATIONS: &[Manual] = &[
         name: "compare",
         arguments: "GOAL",
         summary: "all the relations in one table",
-        details: "The four precise relations coincide. The two naive ones are finer: too fine for functions.",
+        details: "The four precise relations coincide, except that two values need equal arities to be in the logical \
+                  relation, and that a context binds f/k only to a function. The two naive ones are finer: too fine for \
+                  functions.",
         example: ":compare fun (X) -> X + 2 === fun (X) -> (X + 1) + 1",
     },
 ];

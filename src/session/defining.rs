@@ -22,7 +22,7 @@ impl Session {
     }
 
     fn value_of(&mut self, name: Name, expression: &Term) -> Result<Term, Failure> {
-        let evaluation = self.evaluate(expression)?;
+        let evaluation = self.evaluate_literally(expression)?;
         let problem = match evaluation.outcome {
             Outcome::Value(value) => return Ok(value),
             Outcome::Interrupted => return Err(Failure::interrupted()),
@@ -82,7 +82,9 @@ impl Session {
         from.extend(substitution.iter().map(|(name, _)| name).filter(|name| !term.mentions(*name)));
         let to =
             Term::tuple(from.iter().map(|&name| Term::name(name))).substitute(&substitution).free_names();
-        Ok(Answer::Substituted { result: term.substitute(&substitution), term, substitution, from, to })
+        let result = term.substitute(&substitution);
+        self.turn.note_term(|| result.clone());
+        Ok(Answer::Substituted { result, term, substitution, from, to })
     }
 
     pub(super) fn definitions(&mut self, text: &str) -> Result<Answer, Failure> {

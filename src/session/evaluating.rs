@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::stepper::{Allowance, Step, Stepper};
 use super::{Divergence, Evaluation, Failure, Outcome, Session};
 use crate::machine::{self, Concrete, Ending, Exhausted, Frame, Interrupt, Machine, Meter, Run, fast};
+use crate::search::explain;
 use crate::term::{Dialect, Head, Term};
 
 /// The steps after which a run counts as long, and may be one that never ends.
@@ -15,7 +16,21 @@ const WAIT: Duration = Duration::from_millis(100);
 
 impl Session {
     pub(super) fn evaluate(&mut self, term: &Term) -> Result<Evaluation, Failure> {
+        self.turn.note_term(|| term.clone());
         self.evaluate_unrecorded(term).inspect(|evaluation| self.turn.note_steps(evaluation.steps))
+    }
+
+    /// For a value that verdicts may come to rest on. The fast evaluator only finds out whether there is one.
+    pub(super) fn evaluate_literally(&mut self, term: &Term) -> Result<Evaluation, Failure> {
+        let steps = match self.evaluate(term)? {
+            Evaluation { outcome: Outcome::Value(_), steps, .. } if self.dialect() == Dialect::Calculus => {
+                steps
+            }
+            other => return Ok(other),
+        };
+        let mut stepper = Stepper::forwards(Machine::new(term.clone()), Dialect::Calculus, self.code());
+        let outcome = stepper.advance(self.allowance(steps), |_| false);
+        Ok(evaluation(&stepper, outcome.unwrap_or(Outcome::OutOfFuel)))
     }
 
     fn evaluate_unrecorded(&mut self, term: &Term) -> Result<Evaluation, Failure> {
@@ -73,8 +88,10 @@ impl Session {
     /// Why the run from `machine` never ends, if that can be shown. It is known to make `safe_steps` steps
     /// within the memory limit.
     fn divergence(&mut self, machine: &Machine, safe_steps: u64) -> Option<Divergence> {
-        self.repetition(machine, safe_steps)
-            .or_else(|| self.prove_divergence(&machine.to_term()).map(Divergence::Proved))
+        self.repetition(machine, safe_steps).or_else(|| {
+            let theorem = self.prove_divergence(&machine.to_term())?;
+            Some(Divergence::Proved(explain::divergence(&theorem)))
+        })
     }
 
     pub(super) fn repetition(&self, machine: &Machine, safe_steps: u64) -> Option<Divergence> {
@@ -95,6 +112,7 @@ impl Session {
         watch: &mut dyn FnMut(&Step),
     ) -> Result<Outcome, Failure> {
         let (fuel, from, start) = (self.fuel(), stepper.step(), stepper.machine().clone());
+        self.turn.note_term(|| start.to_term());
         let mut advance = |session: &Self, stepper: &mut Stepper, steps| {
             let outcome = stepper.advance(session.allowance(steps), |step| {
                 watch(step);

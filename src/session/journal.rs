@@ -31,11 +31,18 @@ pub struct Journal {
     records: usize,
     library: Vec<String>,
     bytes: u64,
+    /// The journal of an older version that this one goes on from. It is left as it is, and locked meanwhile.
+    predecessor: Option<Predecessor>,
+}
+
+struct Predecessor {
+    _lock: File,
+    library: Vec<String>,
 }
 
 impl Journal {
     pub fn new(folder: PathBuf) -> Self {
-        Self { folder, file: None, records: 0, library: Vec::new(), bytes: 0 }
+        Self { folder, file: None, records: 0, library: Vec::new(), bytes: 0, predecessor: None }
     }
 
     /// The latest journal that no running shell holds, with what is in it.
@@ -53,10 +60,15 @@ impl Journal {
             // A last line with no end was being written at the kill, so its entry was never answered.
             bytes.truncate(bytes.iter().rposition(|byte| *byte == b'\n').map_or(0, |newline| newline + 1));
             let past = read(&String::from_utf8_lossy(&bytes), &path)?;
-            if !past.entries.is_empty() {
-                let (library, bytes) = (past.library.clone(), bytes.len() as u64);
-                return Ok((Self { folder, file: Some(file), records: 0, library, bytes }, past));
+            if past.entries.is_empty() {
+                continue;
             }
+            let (library, bytes, new) = (past.library.clone(), bytes.len() as u64, Self::new(folder));
+            let journal = match past.version {
+                VERSION => Self { file: Some(file), library, bytes, ..new },
+                _ => Self { predecessor: Some(Predecessor { _lock: file, library }), ..new },
+            };
+            return Ok((journal, past));
         }
         Err(Failure::bad(match any_in_use {
             true => "there is no session to resume but those that are still open in other shells",
@@ -65,8 +77,12 @@ impl Journal {
     }
 
     /// Takes the session's records so far as written, as they are when it has just been resumed.
-    pub fn catch_up(&mut self, session: &Session) {
-        self.records = session.records().len();
+    /// Those of an older version have been upgraded, and go into a new file.
+    pub fn catch_up(&mut self, session: &Session) -> Result<(), Failure> {
+        if self.predecessor.is_none() {
+            self.records = session.records().len();
+        }
+        self.keep(session)
     }
 
     /// Writes what is new in the session. What fails to be written is tried again next time.
@@ -76,6 +92,8 @@ impl Journal {
             return Ok(());
         }
         let mut library = session.library_used();
+        let inherited = self.predecessor.iter().flat_map(|older| &older.library);
+        library.extend(inherited.filter(|text| !library.contains(text)).cloned().collect::<Vec<_>>());
         library.retain(|text| !self.library.contains(text));
         self.append(&library, records)
             .map_err(|error| Failure::file("write the journal in", &self.folder, error))?;
@@ -90,19 +108,18 @@ impl Journal {
             text += &ron::to_string(&line).map_err(io::Error::other)?;
             text.push('\n');
         }
-        let file = match &mut self.file {
-            Some(file) => file,
-            none => none.insert(create(&self.folder)?),
-        };
-        file.set_len(self.bytes)?;
-        file.write_all(text.as_bytes())?;
+        match &mut self.file {
+            Some(file) => file.set_len(self.bytes).and_then(|()| file.write_all(text.as_bytes()))?,
+            none => *none = Some(create(&self.folder, &text)?),
+        }
         self.bytes += text.len() as u64;
         self.records += records.len();
         Ok(())
     }
 }
 
-fn create(folder: &Path) -> io::Result<File> {
+/// The file gets its name only when it has all of `text`, since from then on it hides the journal before it.
+fn create(folder: &Path, text: &str) -> io::Result<File> {
     fs::create_dir_all(folder)?;
     for old in latest_first(folder).iter().skip(KEPT - 1) {
         if File::open(old).is_ok_and(|file| file.try_lock().is_ok()) {
@@ -111,10 +128,12 @@ fn create(folder: &Path) -> io::Result<File> {
     }
     let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
     let path = folder.join(format!("{}-{}.journal", now.as_millis(), std::process::id()));
-    let file = OpenOptions::new().append(true).create_new(true).open(path)?;
+    let open = |path: &Path| OpenOptions::new().append(true).create_new(true).open(path);
+    let mut file = tempfile::Builder::new().prefix(".ciu").make_in(folder, open)?;
     // A journal on a file system without locks is still better than none.
-    file.lock().ok();
-    Ok(file)
+    file.as_file().lock().ok();
+    file.write_all(text.as_bytes())?;
+    file.persist(path).map_err(|error| error.error)
 }
 
 fn latest_first(folder: &Path) -> Vec<PathBuf> {
@@ -130,7 +149,7 @@ fn latest_first(folder: &Path) -> Vec<PathBuf> {
 fn read(text: &str, path: &Path) -> Result<Transcript, Failure> {
     let mut past = Transcript::new(Vec::new(), Vec::new());
     let Some((header, body)) = text.split_once('\n') else { return Ok(past) };
-    transcript::check_version(header, path)?;
+    past.version = transcript::check_version(header, path)?;
     for (number, line) in (2..).zip(body.lines()) {
         match ron::from_str(line) {
             Ok(Line::Entry(record)) => past.entries.push(*record),

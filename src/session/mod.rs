@@ -1,9 +1,13 @@
 //! Entries in, typed answers out. The prompt, scripts and replay all drive the same [`Session`].
 
 mod answer;
+mod arities;
 mod calls;
 mod command;
+mod corrections;
 mod defining;
+mod dependence;
+mod entering;
 mod evaluating;
 mod failure;
 mod files;
@@ -26,6 +30,8 @@ mod stepper;
 mod summary;
 mod tactics;
 pub mod transcript;
+mod turn;
+mod upgrade;
 mod verdict;
 
 use std::ops::Range;
@@ -34,7 +40,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub use answer::{Answer, Divergence, Evaluation, Outcome, Topic, Trace};
+pub use answer::{Answer, Divergence, Evaluation, Notice, Outcome, Topic, Trace};
 pub use calls::Call;
 pub use command::{CHAPTERS, Command, Manual};
 pub use failure::{Failure, Fault, Source};
@@ -52,9 +58,10 @@ use crate::syntax::{self, Diagnostic, Entries, Takes};
 use crate::term::{Dialect, Observation};
 use loading::Modules;
 use names::Bindings;
-use oracle::Turn;
 use proving::{Kept, Proof};
 use transcript::Record;
+use turn::Turn;
+use upgrade::Upgrade;
 
 /// One expression, definition, command or tactic, and where it was written.
 #[derive(Clone, Copy, Debug)]
@@ -85,6 +92,7 @@ impl Event<'_> {
     /// A file that is loaded for its definitions need not list them, nor a transcript repeat itself.
     pub fn is_routine(&self) -> bool {
         self.depth > 0
+            && !matches!(self.answer, Answer::Corrected(_))
             && (self.is_replayed || matches!(self.answer, Answer::Defined { .. } | Answer::Proving { .. }))
     }
 }
@@ -131,6 +139,10 @@ pub struct Session {
     directory: PathBuf,
     depth: usize,
     turn: Turn,
+    /// `Some` while a file of an older version is being run.
+    upgrade: Option<Upgrade>,
+    /// How many [`Notice`]s have been given.
+    notices: usize,
     interrupt: Interrupt,
     has_quit: bool,
 }
@@ -161,6 +173,8 @@ impl Session {
             directory: PathBuf::new(),
             depth: 0,
             turn: Turn::default(),
+            upgrade: None,
+            notices: 0,
             interrupt: Interrupt::default(),
             has_quit: false,
         }
@@ -216,72 +230,6 @@ impl Session {
             self.enter(&Entry { text: found.text, comment: &comment, file, line }, None, observer)?;
         }
         Ok(())
-    }
-
-    /// Answers one entry, or fails and changes nothing. To replay it, `recorded` is its record followed by
-    /// those of the entries that it ran.
-    fn enter(
-        &mut self,
-        entry: &Entry,
-        recorded: Option<&[Record]>,
-        observer: Observer,
-    ) -> Result<(), Failure> {
-        let (before, mode, position) = (self.state.clone(), self.mode(), self.records.len());
-        let last_goal = self.last_goal.clone();
-        self.turn = Turn::new(recorded.and_then(<[_]>::first), self.settings());
-        let answer = self.answer_and_record(entry, recorded, observer).map_err(|failure| {
-            self.restore(before.clone());
-            self.last_goal = last_goal;
-            self.records.truncate(position);
-            failure.in_entry(entry)
-        })?;
-        if answer.changes_state() {
-            self.history.push((entry.text.lines().next().unwrap_or_default().to_owned(), before));
-        }
-        self.is_stepping = matches!(answer, Answer::Stepped { .. });
-        let is_replayed = recorded.is_some();
-        observer(&Event { entry, answer: &answer, depth: self.depth, is_replayed, mode, session: self });
-        Ok(())
-    }
-
-    fn answer_and_record(
-        &mut self,
-        entry: &Entry,
-        recorded: Option<&[Record]>,
-        observer: Observer,
-    ) -> Result<Answer, Failure> {
-        if self.interrupt.is_raised() {
-            return Err(Failure::interrupted());
-        }
-        let command = command_of(entry.text)?;
-        let is_recorded = !matches!(command, Some((Command::Save | Command::Help | Command::Quit, _)));
-        if !is_recorded && recorded.is_some() {
-            return Err(Failure::bad("a transcript cannot hold this command"));
-        }
-        // The record takes its place now, ahead of those of the entries that this one runs.
-        let position = self.records.len();
-        if is_recorded {
-            self.records.push(Record::new(entry.text, entry.comment, self.depth));
-        }
-        let answer = match command {
-            Some((command, start)) => {
-                let answer = self.command(command, &entry.text[start..], recorded, observer);
-                answer.map_err(|failure| failure.shifted(start))?
-            }
-            None if first_word(entry.text) == "def" => self.define(entry.text)?,
-            None => match self.tactic(entry.text) {
-                Some(answer) => answer?,
-                None => self.evaluate_entry(entry.text)?,
-            },
-        };
-        // The stepper stops where it was interrupted, and that is an answer.
-        if self.interrupt.is_raised() && is_recorded && !matches!(answer, Answer::Stepped { .. }) {
-            return Err(Failure::interrupted());
-        }
-        if is_recorded {
-            self.complete_record(position, &answer, recorded.and_then(<[_]>::first))?;
-        }
-        Ok(answer)
     }
 
     fn command(

@@ -1,65 +1,136 @@
-//! The paper's two naive relations, which ask for the very same result.
+//! Looking for what settles the paper's two naive relations. The kernel has the last word on it.
 
+use super::oracle::{SAMPLE_WORK, evaluation_of, rejected};
 use super::relations::{arity_in, parameters, renamed};
-use super::{Counterexample, Evaluation, Failure, Naive, Outcome, Session, Verdict};
-use crate::kernel;
+use super::transcript::Evidence;
+use super::{Counterexample, Divergence, Evaluation, Failure, Naive, Outcome, Session, Verdict};
+use crate::kernel::naive::{self, Argument, Finding};
 use crate::machine::{self, Concrete, Machine, Meter, NoCode};
-use crate::syntax::Reader;
+use crate::search::{self, stored::StoredArgument};
 use crate::term::{Dialect, Goal, Head, Name, Relation, Side, Substitution, Term};
 
-const SAME_TEXT: &str = "the two sides are the same expression";
-
-/// The steps that a run on sample values may take.
-const SAMPLE_FUEL: u64 = 20_000;
-
-/// Gives back a value that has no function in it, and is stuck on any other.
-const ONLY_DATA: &str =
-    "fun data(V) -> case V of [H | T] then [data(H) | data(T)] else case V of [] then [] else V + 0";
+/// An argument, with the steps that its runs are known to take; or why there is none.
+type Found = Result<(Argument, u64), &'static str>;
 
 impl Session {
     /// For open terms it is read as: under every closing substitution that meets the conditions.
-    /// `ciu` is the goal's precise verdict, if that is known already.
-    pub(super) fn naive_behavioural(&mut self, goal: &Goal, ciu: Option<Verdict>) -> Result<Naive, Failure> {
+    /// `ciu` is the goal's precise verdict, if that is known already, and `row` this one's place in the answer.
+    pub(super) fn naive_behavioural(
+        &mut self,
+        goal: &Goal,
+        ciu: Option<Verdict>,
+        row: usize,
+    ) -> Result<Naive, Failure> {
+        if !self.turn.settles_afresh(row) {
+            return self.check_argument(goal);
+        }
+        let (argument, steps) = match self.in_draft(|session| session.find_argument(goal, ciu))? {
+            Ok(found) => found,
+            Err(why) => return Ok(Naive::Unknown(why)),
+        };
+        let (stored, asked) = (StoredArgument::new(goal, &argument), goal.clone());
+        let checked =
+            self.search_within(Some(search::DEFAULT_WORK.saturating_add(steps)), None, move |setting| {
+                (naive::behavioural(&asked, argument, setting.meter), setting.meter.spent())
+            });
+        let Ok((Ok(finding), spent)) = checked else {
+            return Ok(Naive::Unknown("the kernel could not check the runs within the limits"));
+        };
+        self.turn.note_steps(spent);
+        self.turn.keep(|| [Evidence::Naive(Box::new(stored))]);
+        Ok(finding.into())
+    }
+
+    fn check_argument(&self, goal: &Goal) -> Result<Naive, Failure> {
+        let stored = self.turn.stored().iter().find_map(|evidence| match evidence {
+            Evidence::Naive(argument) => Some(argument),
+            _ => None,
+        });
+        let Some(stored) = stored else { return Ok(Naive::Unknown("no proof or witness was recorded")) };
+        let finding = naive::behavioural(goal, stored.read(goal)?, &self.checking_meter());
+        Ok(finding.map_err(|rejection| rejected("naive argument", &rejection))?.into())
+    }
+
+    fn find_argument(&mut self, goal: &Goal, ciu: Option<Verdict>) -> Result<Found, Failure> {
         if goal.left == goal.right {
-            return Ok(Naive::Holds(SAME_TEXT));
+            return Ok(Ok((Argument::Identical, 0)));
         }
         if goal.scope().is_empty() && goal.conditions.is_empty() {
-            let runs = [self.evaluate(&goal.left)?, self.evaluate(&goal.right)?];
-            return Ok(judge_runs(goal, Substitution::default(), runs));
+            let runs = self.run_instance(goal, Substitution::default())?;
+            return Ok(runs.ok_or("a side was still running at the limit"));
         }
-        if let Some(fails) = samples(goal).find_map(|substitution| try_sample(goal, substitution)) {
-            return Ok(fails);
+        let settles = |argument: &Argument| {
+            naive::behavioural(goal, argument.clone(), &Meter::with_work(SAMPLE_WORK)).is_ok()
+        };
+        let mut trials = samples(goal).map(|instance| Argument::Runs { instance, left: None, right: None });
+        if let Some(argument) = trials.find(settles) {
+            return Ok(Ok((argument, 0)));
         }
-        match ciu.map_or_else(|| self.settle(goal), Ok)? {
-            Verdict::Refuted(found, _) => {
-                let [left, right] =
-                    [&goal.left, &goal.right].map(|side| side.substitute(&found.substitution));
-                let runs = [self.evaluate(&left)?, self.evaluate(&right)?];
-                Ok(match judge_runs(goal, found.substitution, runs) {
-                    fails @ Naive::Fails(_) => fails,
-                    _ => Naive::Unknown("the counterexample to CIU could not be run to its end"),
-                })
+        Ok(match ciu.map_or_else(|| self.settle(goal), Ok)? {
+            Verdict::Refuted(found, _) => self
+                .run_instance(goal, found.substitution)?
+                .ok_or("the counterexample to CIU could not be run to its end"),
+            Verdict::Proved(ciu) => match self.settle(&naive::data_goal(goal, &goal.left))? {
+                Verdict::Proved(data) => {
+                    let argument = Argument::Data { ciu: ciu.proof().clone(), data: data.proof().clone() };
+                    Ok((argument, self.turn.longest_run().saturating_mul(2)))
+                }
+                _ => Err("CIU holds, but the results may have functions in them"),
+            },
+            Verdict::Unknown(_) => Err("no sample tells the sides apart, and CIU is unknown"),
+        })
+    }
+
+    /// Finds out, more quickly than the kernel could, whether running this instance leads anywhere.
+    fn run_instance(
+        &mut self,
+        goal: &Goal,
+        instance: Substitution,
+    ) -> Result<Option<(Argument, u64)>, Failure> {
+        let (mut proofs, mut steps) = ([None, None], 0u64);
+        for (side, proof) in [Side::Left, Side::Right].into_iter().zip(&mut proofs) {
+            let program = goal.side(side).substitute(&instance);
+            let run = self.evaluate(&program)?;
+            steps = steps.saturating_add(run.steps);
+            match run.outcome {
+                Outcome::Value(_) => continue,
+                Outcome::Stuck { .. } | Outcome::Diverges(Divergence::Repeats { .. }) => {}
+                Outcome::Diverges(Divergence::Proved(_)) => {
+                    *proof = self.prove_divergence(&program).map(|theorem| theorem.proof().clone());
+                }
+                _ => return Ok(None),
             }
-            // Similar values with no function in them are the same value.
-            Verdict::Proved(_) => {
-                let only_data =
-                    Reader::new(ONLY_DATA, Dialect::Calculus, &|_: &str| None).whole(Reader::expression)?;
-                let right = Term::apply(only_data, [goal.left.clone()]);
-                Ok(match self.settle(&Goal { relation: Relation::Below, right, ..goal.clone() })? {
-                    Verdict::Proved(_) => Naive::Holds("CIU holds, and no result has a function in it"),
-                    _ => Naive::Unknown("CIU holds, but the results may have functions in them"),
-                })
+            if goal.relation == Relation::Below {
+                break;
             }
-            Verdict::Unknown(_) => Ok(Naive::Unknown("no sample tells the sides apart, and CIU is unknown")),
+        }
+        let [left, right] = proofs;
+        Ok(Some((Argument::Runs { instance, left, right }, steps)))
+    }
+}
+
+impl From<Finding> for Naive {
+    fn from(finding: Finding) -> Self {
+        match finding {
+            Finding::Holds(agreement) => Self::Holds(agreement),
+            Finding::Fails(difference) => Self::Fails(Box::new(Counterexample {
+                terminates: difference.lower(),
+                substitution: difference.instance().clone(),
+                context: Term::leaf(Head::Hole),
+                left: evaluation_of(difference.fate(Side::Left)),
+                right: evaluation_of(difference.fate(Side::Right)),
+                alone: None,
+            })),
         }
     }
 }
 
-/// Syntactic equality, since a function's body is a context, and its text is then the result.
 pub(super) fn contextual(goal: &Goal) -> Naive {
-    if goal.left == goal.right {
-        return Naive::Holds(SAME_TEXT);
-    }
+    naive::contextual(goal).map_or_else(|distinct| Naive::Fails(enclosed(goal, &distinct)), Naive::Holds)
+}
+
+/// Each side as the body of a function, which is a value and so its own result.
+fn enclosed(goal: &Goal, _: &naive::Distinct) -> Box<Counterexample> {
     let scope = Term::tuple([goal.left.clone(), goal.right.clone()]).free_names();
     let (functions, variables): (Vec<Name>, Vec<Name>) =
         scope.into_iter().filter(|name| !name.is_metavariable()).partition(|name| arity_in(*name).is_some());
@@ -71,53 +142,14 @@ pub(super) fn contextual(goal: &Goal) -> Naive {
         Term::lambda(&variables, &body)
     };
     let result = |side| Evaluation { outcome: Outcome::Value(program(side)), steps: 0, effects: Vec::new() };
-    Naive::Fails(Box::new(Counterexample {
+    Box::new(Counterexample {
         terminates: Side::Left,
         substitution: Substitution::default(),
         context: program(&Term::leaf(Head::Hole)),
         left: result(&goal.left),
         right: result(&goal.right),
         alone: None,
-    }))
-}
-
-/// What the two runs say of one closed instance.
-fn judge_runs(goal: &Goal, substitution: Substitution, [left, right]: [Evaluation; 2]) -> Naive {
-    let never_ends = |outcome: &Outcome| matches!(outcome, Outcome::Stuck { .. } | Outcome::Diverges(_));
-    let mut naive = Naive::Holds("a side that never ends has no result to be matched");
-    for &side in goal.lower_sides() {
-        let (lower, upper) = if side == Side::Left { (&left, &right) } else { (&right, &left) };
-        match (&lower.outcome, &upper.outcome) {
-            (lower, _) if never_ends(lower) => {}
-            (Outcome::Value(a), Outcome::Value(b)) if a == b => {
-                naive = Naive::Holds("both sides give the same value")
-            }
-            (Outcome::Value(_), upper) if matches!(upper, Outcome::Value(_)) || never_ends(upper) => {
-                let context = Term::leaf(Head::Hole);
-                return Naive::Fails(Box::new(Counterexample {
-                    terminates: side,
-                    substitution,
-                    context,
-                    left,
-                    right,
-                    alone: None,
-                }));
-            }
-            _ => naive = Naive::Unknown("a side was still running at the limit"),
-        }
-    }
-    naive
-}
-
-fn try_sample(goal: &Goal, substitution: Substitution) -> Option<Naive> {
-    let holds = |condition| {
-        kernel::holds(condition, &substitution, Dialect::Calculus, &NoCode, &Meter::with_work(SAMPLE_FUEL))
-    };
-    if !goal.conditions.iter().all(|condition| matches!(holds(condition), Ok(true))) {
-        return None;
-    }
-    let runs = [&goal.left, &goal.right].map(|side| run_briefly(side.substitute(&substitution), SAMPLE_FUEL));
-    Some(judge_runs(goal, substitution, runs)).filter(|naive| matches!(naive, Naive::Fails(_)))
+    })
 }
 
 pub(super) fn run_briefly(term: Term, fuel: u64) -> Evaluation {
@@ -126,7 +158,7 @@ pub(super) fn run_briefly(term: Term, fuel: u64) -> Evaluation {
 }
 
 /// A few closing substitutions of small values.
-fn samples(goal: &Goal) -> impl Iterator<Item = Substitution> {
+pub(super) fn samples(goal: &Goal) -> impl Iterator<Item = Substitution> {
     let identity = Term::lambda(&parameters(1), &Term::name(parameters(1)[0]));
     let values = [Term::int(0), Term::nil(), Term::int(1), Term::list([Term::int(0)]), identity];
     let scope = goal.scope();

@@ -5,7 +5,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::goals::{is_theorem_name, named};
-use super::{Answer, Failure, ProofView, Session, Statement, Verdict, span_of, tactics, words};
+use super::oracle::store;
+use super::transcript::Evidence;
+use super::{
+    Answer, Failure, Judgement, Notion, ProofView, Session, Statement, Verdict, span_of, tactics, words,
+};
 use crate::kernel::Theorem;
 use crate::machine::Code;
 use crate::search::tactic::{self, Attempt, Tactic};
@@ -71,6 +75,7 @@ impl Session {
                 return Err(unnamed.hint("write it as in `:prove swap: X + Y === Y + X`").into());
             }
         };
+        self.turn.note_goal(&goal);
         let was_unknown =
             self.last_goal.as_ref().is_some_and(|asked| matches!(asked.verdict, Verdict::Unknown(_)));
         let takes_over = was_unknown && named(text, false).is_none();
@@ -171,29 +176,46 @@ impl Session {
 
     pub(super) fn qed(&mut self) -> Result<Answer, Failure> {
         let Proof { name, goal, .. } = self.open_proof()?.clone();
-        let theorem = if self.turn.is_replay() {
-            let Verdict::Proved(theorem) = self.check_evidence(&goal)? else {
-                return Err(Failure::check("its proof is missing"));
-            };
-            theorem
-        } else {
-            let attempt = self.attempt()?;
-            if let open @ 1.. = attempt.open_goals() {
-                let left = if open == 1 { "1 goal is".to_owned() } else { format!("{open} goals are") };
-                return Err(Failure::check(format!("the proof of {name} is unfinished: {left} left"))
-                    .hint("`:goals` shows what is left"));
-            }
-            let theorem =
-                self.work("the kernel has not accepted the proof", move |setting| attempt.finish(setting))?;
-            if *theorem.goal() != goal {
-                return Err(Failure::check("the kernel has accepted a proof of some other goal"));
-            }
-            self.keep_proof(&theorem);
-            theorem
+        self.turn.note_goal(&goal);
+        let verdict = match self.turn.is_replay() {
+            true => self.recall(&goal, |session| session.finish(&goal).ok())?,
+            false => Verdict::Proved(self.finish(&goal)?),
         };
+        let theorem = match verdict {
+            Verdict::Proved(theorem) => theorem,
+            // The record says that it was proved, so this is no answer that can be kept.
+            verdict if self.turn.has_searched() => {
+                return Ok(Answer::Judged(Box::new(Judgement::new(goal, Notion::Ciu, verdict))));
+            }
+            _ => return Err(Failure::check("its proof is missing")),
+        };
+        if !self.turn.is_replay() {
+            self.turn.keep(|| [Evidence::Proof(store(&theorem))]);
+        }
         self.state.proof = None;
         self.remember(&goal, Verdict::Proved(theorem.clone()));
         Ok(Answer::Established(self.keep_theorem(&name, theorem)))
+    }
+
+    /// Has the kernel check what the tactics have made.
+    fn finish(&mut self, goal: &Goal) -> Result<Theorem, Failure> {
+        let attempt = self.attempt()?;
+        if let open @ 1.. = attempt.open_goals() {
+            let name = &self.open_proof()?.name;
+            let left = if open == 1 { "1 goal is".to_owned() } else { format!("{open} goals are") };
+            return Err(Failure::check(format!("the proof of {name} is unfinished: {left} left"))
+                .hint("`:goals` shows what is left"));
+        }
+        let theorem =
+            self.work("the kernel has not accepted the proof", move |setting| attempt.finish(setting))?;
+        if theorem.goal() != goal {
+            return Err(Failure::check("the kernel has accepted a proof of some other goal"));
+        }
+        Ok(theorem)
+    }
+
+    pub(super) fn open_proof_name(&self) -> Option<String> {
+        self.state.proof.as_ref().map(|proof| proof.name.clone())
     }
 
     pub(super) fn abort(&mut self) -> Result<Answer, Failure> {

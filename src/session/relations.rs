@@ -1,8 +1,9 @@
-//! The paper's other relations. The precise ones coincide with CIU, so each puts its goal to the same
-//! search and kernel, and then says what the witness means in its own terms.
+//! The paper's other relations. Each precise one puts its goal to the search and kernel of CIU, sees to what it
+//! asks beyond that, and says what the witness means in its own terms.
 
 use std::sync::Arc;
 
+use super::arities::first_mismatch;
 use super::running::not_a_stack;
 use super::stepper::{self, Allowance, Stepper};
 use super::{
@@ -14,6 +15,9 @@ use crate::syntax::{self, Class, Diagnostic, Reader};
 use crate::term::{
     Dialect, Goal, Head, Hint, Name, Observation, Relation, Side, Signature, Substitution, Term,
 };
+
+/// Where the logical relation stands among the rows of `:compare`.
+const LOGICAL_ROW: usize = 2;
 
 impl Session {
     pub(super) fn contextual(&mut self, text: &str) -> Result<Answer, Failure> {
@@ -29,7 +33,7 @@ impl Session {
         }
         let goal = self.calculus_goal(text)?;
         let verdict = self.ask(&goal)?;
-        Ok(Answer::Judged(Box::new(self.as_logical(goal, verdict))))
+        Ok(Answer::Judged(Box::new(self.as_logical(goal, verdict, 0)?)))
     }
 
     pub(super) fn behavioural(&mut self, text: &str) -> Result<Answer, Failure> {
@@ -49,7 +53,7 @@ impl Session {
         let precise = vec![
             Judgement::new(goal.clone(), Notion::Ciu, verdict.clone()),
             self.as_contextual(goal.clone(), verdict.clone())?,
-            self.as_logical(goal.clone(), verdict.clone()),
+            self.as_logical(goal.clone(), verdict.clone(), LOGICAL_ROW)?,
             self.as_behavioural(goal.clone(), verdict.clone()),
         ];
         self.with_naive(goal, Some(verdict), precise)
@@ -61,7 +65,7 @@ impl Session {
         verdict: Option<Verdict>,
         precise: Vec<Judgement>,
     ) -> Result<Answer, Failure> {
-        let naive_behavioural = self.naive_behavioural(&goal, verdict)?;
+        let naive_behavioural = self.naive_behavioural(&goal, verdict, precise.len())?;
         let naive_contextual = super::naive::contextual(&goal);
         Ok(Answer::Compared(Box::new(Comparison { goal, precise, naive_behavioural, naive_contextual })))
     }
@@ -99,14 +103,16 @@ impl Session {
 
     /// A stack is related to itself at every index. So if it takes one side to a value in `m` steps and the
     /// other side never, the sides are not related at `m`.
-    fn as_logical(&self, goal: Goal, verdict: Verdict) -> Judgement {
+    fn as_logical(&mut self, goal: Goal, verdict: Verdict, row: usize) -> Result<Judgement, Failure> {
+        let are_values = goal.left.is_value() && goal.right.is_value();
         let sort =
-            if goal.left.is_value() && goal.right.is_value() { Sort::Values } else { Sort::Expressions };
+            if are_values { Sort::Values(self.arities(&goal, &verdict, row)?) } else { Sort::Expressions };
         let apart = verdict.counterexample().and_then(|found| {
             let closed = |side| goal.side(side).substitute(&found.substitution);
             let (ending, other) = (closed(found.terminates), closed(found.terminates.other()));
-            // Only functions make the value relation look at its index.
-            if sort == Sort::Values && parting::data_differs(&ending, &other) {
+            // Only the bodies of functions make the value relation look at its index.
+            let arities_differ = || first_mismatch(&goal, [found.substitution.clone()]).is_some();
+            if are_values && (parting::data_differs(&ending, &other) || arities_differ()) {
                 return Some(Apart { index: 0, is_least: true });
             }
             let index =
@@ -115,7 +121,7 @@ impl Session {
             let is_alone = *found.context.head() == Head::Hole && goal.scope().is_empty();
             Some(Apart { index, is_least: index == 0 || is_alone })
         });
-        Judgement::new(goal, Notion::Logical { sort, apart }, verdict)
+        Ok(Judgement::new(goal, Notion::Logical { sort, apart }, verdict))
     }
 
     /// Runs a part of the counterexample's terminating run.

@@ -5,10 +5,13 @@ use std::path::Path;
 use super::loading::path_argument;
 use super::summary::{Digest, Summary};
 use super::transcript::{Record, Transcript};
+use super::upgrade::Upgrade;
 use super::{Answer, Entry, Failure, Fault, Observer, Session, files};
+use crate::term::Dialect;
 
 impl Session {
-    /// Fills in the record at `position`. In a replay the answer must bear out the one `expected`.
+    /// Fills in the record at `position`. In a replay the answer must bear out the one `expected`,
+    /// unless that is of an older version: then the record is made anew, and the upgrade compares the two.
     pub(super) fn complete_record(
         &mut self,
         position: usize,
@@ -16,19 +19,16 @@ impl Session {
         expected: Option<&Record>,
     ) -> Result<(), Failure> {
         let found = Summary::of(answer, self.names())?;
-        if let Some(expected) = expected
-            && !expected.answer.is_confirmed_by(&found, self.names())
-        {
-            return Err(Failure::check("its answer differs").note(format!("found    {found}")));
+        let Some(expected) = expected.filter(|_| self.upgrade.is_none()) else {
+            let record = &mut self.records[position];
+            record.answer = found;
+            self.turn.hand_over(record, expected);
+            return Ok(());
+        };
+        if !expected.answer.is_confirmed_by(&found, self.names()) {
+            return Err(differs(&found));
         }
-        let record = &mut self.records[position];
-        match expected {
-            Some(expected) => *record = Record { depth: record.depth, ..expected.clone() },
-            None => {
-                record.answer = found;
-                self.turn.hand_over(record);
-            }
-        }
+        self.records[position] = Record { depth: self.depth, ..expected.clone() };
         Ok(())
     }
 
@@ -74,7 +74,7 @@ impl Session {
         self.outside_proof("replay a transcript")?;
         let written = path_argument(super::words(text))?;
         let name = written.display().to_string();
-        let settings = self.state.settings.clone();
+        let (settings, notices) = (self.state.settings.clone(), self.notices);
         let entries = match recorded {
             Some(records) => self.nested(|session| {
                 session.reset();
@@ -86,9 +86,12 @@ impl Session {
                 let transcript = Transcript::parse(&text, &written)?;
                 let entries = self.nested(|session| {
                     session.reset();
-                    session.replay(&transcript, &name, observer)
+                    session.replay(&transcript, &name, observer).map(drop)
                 })?;
-                self.own(&path, &text);
+                // Saving over it would lose what had to be corrected.
+                if self.notices == notices {
+                    self.own(&path, &text);
+                }
                 entries
             }
         };
@@ -97,14 +100,30 @@ impl Session {
         if recorded.is_none() {
             self.connect_library();
         }
-        Ok(Answer::Replayed { path: name, entries })
+        Ok(Answer::Replayed { path: name, entries, corrected: self.notices - notices })
     }
 
-    /// Runs every entry again, and stops at the first that is not as recorded. There is no search, and no
-    /// file or program is touched. `name` is for messages.
-    pub fn replay(&mut self, transcript: &Transcript, name: &str, observer: Observer) -> Result<(), Failure> {
+    /// Runs every entry again, and stops at the first that is not as recorded. No file or program is touched,
+    /// and only an older version can need a search. Gives the number of corrections. `name` is for messages.
+    pub fn replay(
+        &mut self,
+        transcript: &Transcript,
+        name: &str,
+        observer: Observer,
+    ) -> Result<usize, Failure> {
         self.start_library(&transcript.library)?;
-        self.replay_records(&transcript.entries, name, observer)
+        let notices = self.notices;
+        self.in_version_of(transcript, |session| {
+            session.replay_records(&transcript.entries, name, observer)
+        })?;
+        Ok(self.notices - notices)
+    }
+
+    fn in_version_of<T>(&mut self, transcript: &Transcript, run: impl FnOnce(&mut Self) -> T) -> T {
+        self.upgrade = Upgrade::from(transcript.version);
+        let result = run(self);
+        self.upgrade = None;
+        result
     }
 
     pub(super) fn replay_records(
@@ -113,50 +132,69 @@ impl Session {
         name: &str,
         observer: Observer,
     ) -> Result<(), Failure> {
-        let first = self.records.len();
-        for group in groups(records) {
-            let number = self.records.len() - first + 1;
-            let entry = Entry { text: &group[0].text, comment: &group[0].comment, file: None, line: 1 };
-            self.enter(&entry, Some(group), observer)
-                .map_err(|failure| does_not_hold(failure, name, number, &group[0]))?;
-        }
-        Ok(())
+        groups(records).try_for_each(|(number, group)| self.replay_group(group, (number, name), observer))
+    }
+
+    fn replay_group(
+        &mut self,
+        group: &[Record],
+        place: (usize, &str),
+        observer: Observer,
+    ) -> Result<(), Failure> {
+        let result = match self.upgrade {
+            Some(_) => self.enter_outdated(group, place, observer),
+            None => self.enter(&entry_of(&group[0]), Some(group), observer),
+        };
+        result.map_err(|failure| does_not_hold(failure, place.1, place.0, &group[0]))
     }
 
     /// Takes up a journalled session. An entry that no longer holds is left out, and named in the result.
-    pub fn resume(&mut self, journal: &Transcript) -> Result<Vec<Failure>, Failure> {
+    pub fn resume(&mut self, journal: &Transcript, observer: Observer) -> Result<Vec<Failure>, Failure> {
         self.start_library(&journal.library)?;
         self.connect_library();
+        let lost = self.in_version_of(journal, |session| session.resume_records(&journal.entries, observer));
+        // One of the entries may have named another `erlc`.
+        self.connect_library();
+        lost
+    }
+
+    fn resume_records(&mut self, records: &[Record], observer: Observer) -> Result<Vec<Failure>, Failure> {
         let mut lost = Vec::new();
-        for (position, group) in groups(&journal.entries).enumerate() {
-            let entry = Entry { text: &group[0].text, comment: &group[0].comment, file: None, line: 1 };
-            // An evaluation changes nothing, and may have been slow.
-            if self.state.proof.is_none()
-                && !entry.text.starts_with(':')
-                && super::first_word(entry.text) != "def"
-            {
+        for (number, group) in groups(records) {
+            let text = &group[0].text;
+            let is_evaluation =
+                self.state.proof.is_none() && !text.starts_with(':') && super::first_word(text) != "def";
+            // An evaluation changes nothing, and may have been slow. But an older one in Erlang may be wrong.
+            if is_evaluation && (self.upgrade.is_none() || self.dialect() == Dialect::Calculus) {
                 self.records.extend_from_slice(group);
                 self.is_stepping = false;
                 continue;
             }
-            match self.enter(&entry, Some(group), &mut |_| {}) {
+            match self.replay_group(group, (number, "the journal"), observer) {
                 Err(failure) if failure.fault == Fault::Interrupted => return Err(failure),
-                Err(failure) => lost.push(does_not_hold(failure, "the journal", position + 1, &group[0])),
-                Ok(()) => {}
+                result => lost.extend(result.err()),
             }
         }
-        // One of the entries may have named another `erlc`.
-        self.connect_library();
         Ok(lost)
     }
 }
 
-/// Each record with those of the entries that it ran.
-fn groups(mut records: &[Record]) -> impl Iterator<Item = &[Record]> {
+/// Each record with those of the entries that it ran, and its number among them all.
+fn groups(records: &[Record]) -> impl Iterator<Item = (usize, &[Record])> {
+    let mut rest = records;
     std::iter::from_fn(move || {
-        let (first, rest) = records.split_first()?;
-        records.split_off(..1 + rest.iter().take_while(|record| record.depth > first.depth).count())
+        let (number, (first, later)) = (records.len() - rest.len() + 1, rest.split_first()?);
+        let length = 1 + later.iter().take_while(|record| record.depth > first.depth).count();
+        Some((number, rest.split_off(..length)?))
     })
+}
+
+pub(super) fn entry_of(record: &Record) -> Entry<'_> {
+    Entry { text: &record.text, comment: &record.comment, file: None, line: 1 }
+}
+
+pub(super) fn differs(found: &Summary) -> Failure {
+    Failure::check("its answer differs").note(format!("found    {found}"))
 }
 
 fn does_not_hold(mut failure: Failure, name: &str, number: usize, record: &Record) -> Failure {

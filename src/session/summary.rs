@@ -83,9 +83,7 @@ impl Summary {
                 .unwrap_or(Self::At { step: at.step })),
             Answer::Substituted { result, .. } => term_text(result, printer).map(Self::Term),
             Answer::Scoping(scoping) => Ok(Self::Scoped(scoping.missing.is_empty())),
-            Answer::Judged(judgement) => {
-                Ok(Self::of_goal(&judgement.goal, judgement.verdict.ruling(), printer))
-            }
+            Answer::Judged(judgement) => Ok(Self::of_goal(&judgement.goal, judgement.ruling(), printer)),
             Answer::Established(statement) => Ok(Self::of_goal(&statement.goal, Ruling::Proved, printer)),
             Answer::Compared(comparison) => Ok(Self::Compared {
                 goal: goal_text(&comparison.goal, printer),

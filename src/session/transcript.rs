@@ -12,16 +12,16 @@ use super::summary::Summary;
 use super::{Failure, files};
 use crate::erlang;
 use crate::search;
-use crate::search::stored::{StoredProof, StoredWitness};
+use crate::search::stored::{StoredArgument, StoredInstance, StoredProof, StoredWitness};
 use crate::syntax::Printer;
 use crate::term::Goal;
 
-pub const VERSION: u32 = 1;
+pub const VERSION: u32 = 2;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Transcript {
-    version: u32,
+    pub(super) version: u32,
     pub entries: Vec<Record>,
     /// The Core of the functions of Erlang's library that the entries used.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -58,6 +58,12 @@ pub enum Evidence {
     Converse(StoredProof),
     /// That one of the entry's evaluations never ends.
     Divergence(StoredProof),
+    /// What settles naive behavioural equivalence.
+    Naive(Box<StoredArgument>),
+    /// An instance in which two values differ in an arity.
+    Arities(StoredInstance),
+    /// That two values have no function where their text leaves the arities in doubt.
+    NoFunction(StoredProof),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -164,11 +170,11 @@ fn version(text: &str) -> Option<u64> {
     digits.split(|letter: char| !letter.is_ascii_digit()).next()?.parse().ok()
 }
 
-pub(super) fn check_version(text: &str, path: &Path) -> Result<(), Failure> {
+pub(super) fn check_version(text: &str, path: &Path) -> Result<u32, Failure> {
     let path = path.display();
     match version(text) {
-        Some(1) => Ok(()),
-        Some(newer @ 2..) => {
+        Some(known) if (1..=VERSION.into()).contains(&known) => Ok(known as u32),
+        Some(newer @ 1..) => {
             let message = format!("{path} has format version {newer}, and this ciu reads up to version {VERSION}");
             Err(Failure::bad(message).hint("it was written by a newer ciu; upgrade to read it"))
         }

@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Evaluation;
 use crate::kernel::Theorem;
+use crate::kernel::arity::{Mismatch, Related};
+use crate::kernel::naive::Agreement;
 use crate::search::{Outline, Unknown};
 use crate::term::{Goal, Side, Substitution, Term};
 
@@ -71,6 +73,7 @@ impl Counterexample {
 pub struct Judgement {
     pub goal: Goal,
     pub notion: Notion,
+    /// On CIU. [`Judgement::ruling`] is that on the relation that was asked.
     pub verdict: Verdict,
     /// What `:assert` or `:refute` asked for.
     pub expected: Option<Ruling>,
@@ -79,8 +82,23 @@ pub struct Judgement {
 }
 
 impl Judgement {
+    pub fn ruling(&self) -> Ruling {
+        match self.deciding_arities() {
+            Some(Arities::Differ(_)) => Ruling::Refuted,
+            Some(_) => Ruling::Unknown,
+            None => self.verdict.ruling(),
+        }
+    }
+
+    /// `Some` where two values do not get the verdict that they get as expressions.
+    pub fn deciding_arities(&self) -> Option<&Arities> {
+        let Notion::Logical { sort: Sort::Values(arities), .. } = &self.notion else { return None };
+        matches!((arities, &self.verdict), (Arities::Differ(_), _) | (Arities::Undecided, Verdict::Proved(_)))
+            .then_some(arities)
+    }
+
     pub fn is_unexpected(&self) -> bool {
-        self.expected.is_some_and(|expected| expected != self.verdict.ruling())
+        self.expected.is_some_and(|expected| expected != self.ruling())
     }
 }
 
@@ -91,6 +109,8 @@ pub enum Notion {
     /// The whole program, whose binders capture Γ in what fills its hole.
     Contextual {
         program: Option<Term>,
+        /// CIU was refuted by a value that no context can bind to a name `f/k`, so the verdict is on the goal
+        /// in which those names are functions of k parameters.
         functions_only: bool,
     },
     Logical {
@@ -101,11 +121,19 @@ pub enum Notion {
 }
 
 /// What the logical relation is asked of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub enum Sort {
     Expressions,
-    Values,
+    Values(Arities),
     Stacks,
+}
+
+/// What the relation on values asks beyond CIU.
+#[derive(Clone, Debug)]
+pub enum Arities {
+    Agree(Related),
+    Differ(Mismatch),
+    Undecided,
 }
 
 /// An index at which a pair is not in the logical relation.
@@ -144,14 +172,14 @@ pub struct Comparison {
 
 impl Comparison {
     pub fn rulings(&self) -> Vec<Ruling> {
-        let precise = self.precise.iter().map(|judgement| judgement.verdict.ruling());
+        let precise = self.precise.iter().map(Judgement::ruling);
         precise.chain([self.naive_behavioural.ruling(), self.naive_contextual.ruling()]).collect()
     }
 }
 
 #[derive(Clone, Debug)]
 pub enum Naive {
-    Holds(&'static str),
+    Holds(Agreement),
     /// The side that terminates has a result that the other does not have.
     Fails(Box<Counterexample>),
     Unknown(&'static str),

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 
 use crate::render::{self, Look, json};
 use crate::session::settings::Color;
-use crate::session::{Event, Failure, Settings};
+use crate::session::{Answer, Event, Failure, Settings};
 
 /// How many bytes of an answer are written between two looks for Ctrl-C.
 const PIECE: usize = 1 << 14;
@@ -81,6 +81,13 @@ impl Console {
             if !rest.is_empty() && event.session.interrupt().is_raised() {
                 return self.write(if look.color { "\x1b[0m\n" } else { "\n" });
             }
+        }
+    }
+
+    /// Shows the answer only if it says that a stored one was wrong.
+    pub fn notice(&mut self, event: &Event) {
+        if matches!(event.answer, Answer::Corrected(_)) {
+            self.answer(event);
         }
     }
 

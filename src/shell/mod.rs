@@ -84,10 +84,12 @@ pub fn take_up(session: &mut Session, console: &mut Console) -> Result<Journal, 
     let places = Places::find()
         .ok_or_else(|| Failure::bad("there is no session to resume without a home directory"))?;
     let (mut journal, past) = Journal::resume(places.journals)?;
-    for lost in session.resume(&past)? {
+    for lost in session.resume(&past, &mut |event| console.notice(event))? {
         console.warn(&lost.note("the session goes on without it"), session.settings());
     }
-    journal.catch_up(session);
+    if let Err(failure) = journal.catch_up(session) {
+        console.warn(&failure.note("the older journal is as it was"), session.settings());
+    }
     Ok(journal)
 }
 

@@ -17,3 +17,4 @@ mod session;
 mod stepper;
 mod support;
 mod transcripts;
+mod upgrades;

@@ -104,7 +104,15 @@ fn a_program_context_binds_function_names_too() {
     // A substitution can make f/1 a list, but no context can.
     let is_list = "case f/1 of [] then 1 else 0 === 0";
     assert_eq!(session.json(&format!(":ciu {is_list}"))["verdict"], "refuted");
-    assert_eq!(session.json(&format!(":ctx {is_list}"))["verdict"], "proved");
+    let answer = session.json(&format!(":ctx {is_list}"));
+    assert_eq!(
+        [&answer["verdict"], &answer["ciu"], &answer["by"]],
+        [&json!("proved"), &json!("refuted"), &Value::Null]
+    );
+    for command in ["ctx", "compare"] {
+        let text = session.text(&format!(":{command} {is_list}"));
+        assert!(!text.contains("CIU theorem") && text.contains("f/k"), "{text}");
+    }
 }
 
 #[test]
@@ -171,4 +179,64 @@ fn a_one_sided_failure_says_that_the_other_direction_holds() {
     assert!(session.text(":ciu X + 0 === X").contains("left <= right is proved"));
     assert_eq!(session.json(":why")["goal"], "X + 0 <= X");
     assert!(!session.text(":ciu 1 === 2").contains("proved"));
+}
+
+#[test]
+fn two_values_need_equal_arities_in_lists_but_not_in_results() {
+    let home = Home::new();
+    let mut session = home.session();
+    let verdicts = [
+        ("fun (X) -> omega === fun (X, Y) -> omega", "refuted"),
+        ("[1, [fun () -> omega]] <= [1, [fun (X) -> X]]", "refuted"),
+        ("[N, fun () -> omega] === [N, fun (X) -> omega] when N = 77", "refuted"),
+        ("fun (X) -> omega <= F when F(0, 0)", "refuted"),
+        ("fun () -> fun (X) -> omega === fun () -> fun (X, Y) -> omega", "proved"),
+        ("fun (X) -> X + 1 === fun (X) -> 1 + X", "proved"),
+        ("fun (X) -> omega <= F when F(0)", "proved"),
+        ("[A, F] === [B, F] when A = 3, B = 3", "proved"),
+        ("fun () -> omega === fun (X) -> omega when omega", "proved"),
+        // It holds, but only since the condition calls F in a way that no rule sees.
+        ("fun (X) -> omega <= F when [F(0)]", "unknown"),
+    ];
+    for (goal, verdict) in verdicts {
+        let answer = session.json(&format!(":logrel {goal}"));
+        assert_eq!((&answer["verdict"], &answer["sort"]), (&json!(verdict), &json!("values")), "{goal}");
+        assert_eq!(answer["as_expressions"], "proved", "{goal}");
+        assert_eq!(answer["by"].is_string(), verdict == "proved", "{goal}");
+        assert_eq!(answer["arities"].is_object(), verdict == "refuted", "{goal}");
+        assert_eq!(session.json(&format!(":compare {goal}"))["relations"][2], answer_row(answer), "{goal}");
+    }
+    assert!(session.text(&format!(":logrel {}", verdicts[0].0)).contains("As expressions they are related"));
+    assert!(session.text(&format!(":behav {}", verdicts[0].0)).contains("compared only by applying"));
+    assert_eq!(ask(":logrel (fun (X) -> omega) === let F = fun () -> omega in F")["verdict"], "proved");
+    assert_eq!(ask(":logrel fun (X) -> 1 <= fun () -> 1")["index"], 0);
+    session.text(":save all.ron");
+    assert_eq!(home.session().json(":replay all.ron")["holds"], true);
+}
+
+fn answer_row(mut answer: Value) -> Value {
+    answer.as_object_mut().unwrap().remove("kind");
+    answer
+}
+
+#[test]
+fn a_naive_verdict_is_replayed_from_its_evidence_alone() {
+    let home = Home::new();
+    let script = ":naive 1 + 1 === 2\n:naive [X] === [0]\n:naive X + 2 === X + 1 + 1\n\
+                  :naive (rec up(N) -> up(N + 1) in up(0)) === 1 + []";
+    home.ciu(&["run", "--record", "t.ron", "-"], script).expect(0, "no result to be matched");
+    home.ciu(&["replay", "t.ron"], "").expect(0, "holds");
+    let text = home.read("t.ron");
+    let without_evidence = r#"(version: 2, entries: [
+        (text: ":naive 1 === 1", answer: Compared(goal: "1 === 1", verdicts: [Proved, Proved]))])"#;
+    for (edited, complaint) in [
+        (text.replace("1 + 1 === 2", "1 + 1 === 3"), "entry 1 of"),
+        (text.replace("$X []", "$X 0"), "rejects its naive argument"),
+        (text.replace("X + 2 ===", "X + 3 ==="), "rejects its naive argument"),
+        (text.replace("in up(0)) === 1 + []", "in 0) === 1 + []"), "entry 4 of"),
+        (without_evidence.to_owned(), "found    unknown, proved"),
+    ] {
+        home.write("edited.ron", edited);
+        home.ciu(&["replay", "edited.ron"], "").expect(1, complaint);
+    }
 }

@@ -153,7 +153,7 @@ fn recording_spares_other_files_and_good_transcripts() {
 fn cut_newer_and_foreign_files_get_a_clear_message() {
     let (home, text) = recorded("% \x1b\"#\\\n[1, 2]\n:ciu X === X");
     assert!(!text.contains('\x1b'));
-    replay_edited(&home, &text, "version: 1,", "version: 2, novelty: {},").expect(2, "newer ciu");
+    replay_edited(&home, &text, "version: 2,", "version: 3, novelty: {},").expect(2, "newer ciu");
     replay_edited(&home, &text, &text, "def f(X) -> X").expect(2, "not a transcript");
     replay_edited(&home, &text, &text, &format!("\u{feff}{}", text.replace('\n', "\r\n"))).expect(0, "holds");
     for end in (text.find("entries").unwrap()..text.len() - 2).step_by(7) {

@@ -3,6 +3,7 @@
 //! Each line is a list of words and parenthesised lists; `docs/kernel.md` gives the vocabulary. Reading
 //! only builds plain data, which the kernel then has to accept.
 
+mod relations;
 mod steps;
 mod terms;
 mod words;
@@ -11,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::kernel::{Lemma, Proof, Statement, Witness};
 use crate::term::{Goal, Side};
+pub use relations::{StoredArgument, StoredInstance};
 use terms::{Reader, Writer};
 use words::Words;
 

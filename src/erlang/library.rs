@@ -1,15 +1,15 @@
 //! OTP's own modules, which are fetched, read and linked only as far as they are called.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, RwLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::otp::{Fetched, Otp};
 use super::shelf::Shelf;
 use super::{Error, Toolchain};
-use crate::machine::Lookup;
 use crate::machine::builtin::Builtin;
+use crate::machine::{Lookup, Release};
 use crate::term::{Head, Mfa, Symbol, Term};
 
 /// Modules that are about files, the network, other processes, the clock or the runtime itself.
@@ -29,7 +29,12 @@ pub fn is_off_limits(module: &str) -> bool {
     OFF_LIMITS.split(' ').any(|name| name == module)
 }
 
-/// The library modules. Clones share what has been fetched, and the record of what has been used.
+/// Whether the module is one of OTP's that only compute.
+pub fn is_standard(module: &str) -> bool {
+    STANDARD.split(' ').any(|name| name == module)
+}
+
+/// The library modules of one release. Clones share what has been fetched, and the record of what has been used.
 /// The default has no modules and never looks for Erlang.
 #[derive(Clone, Default)]
 pub struct Library(Arc<Shared>);
@@ -39,6 +44,7 @@ struct Shared {
     /// Every answer given, so that none changes and so that a repeated call waits for no fetch.
     answers: RwLock<FxHashMap<Mfa, Lookup>>,
     store: Mutex<Store>,
+    release: OnceLock<Release>,
 }
 
 #[derive(Default)]
@@ -54,6 +60,16 @@ impl Library {
         let library = Self::default();
         library.connect(toolchain);
         library
+    }
+
+    /// No modules yet, of this release whichever is installed.
+    pub fn of(release: Release) -> Self {
+        Self(Arc::new(Shared { release: release.into(), ..Shared::default() }))
+    }
+
+    /// The one that it was made for, or else the installed one, or with no Erlang the oldest.
+    pub fn release(&self) -> Release {
+        *self.0.release.get_or_init(|| self.store().otp.as_mut().and_then(Otp::release).unwrap_or_default())
     }
 
     /// From now on, modules that are not at hand come from this Erlang. What was missing is looked for again.
@@ -90,6 +106,7 @@ impl Library {
 
     /// Fetches whatever these functions can reach, so that no later call has to wait for Erlang.
     pub fn prefetch<'a>(&self, functions: impl IntoIterator<Item = &'a Term>) {
+        let release = self.release();
         let mut store = self.store();
         let mut seen = FxHashSet::default();
         let mut calls = remote_calls(&Term::tuple(functions.into_iter().cloned()));
@@ -97,7 +114,7 @@ impl Library {
             calls.retain(|&mfa| {
                 Builtin::find(mfa).is_none() && !is_off_limits(&mfa.module) && seen.insert(mfa)
             });
-            store.fetch(calls.iter().map(|mfa| mfa.module).collect());
+            store.fetch(calls.iter().map(|mfa| mfa.module).collect(), release);
             let reached =
                 calls.iter().filter_map(|&mfa| store.fetched.get(&mfa.module)?.shelf()?.reach(mfa).ok());
             calls = remote_calls(&Term::tuple(reached.flatten().map(|(_, function)| function)));
@@ -113,7 +130,8 @@ impl Library {
         if let Some(known) = self.0.answers.read().unwrap_or_else(PoisonError::into_inner).get(&mfa) {
             return known.clone();
         }
-        let found = self.store().lookup(mfa);
+        let release = self.release();
+        let found = self.store().lookup(mfa, release);
         self.0.answers.write().unwrap_or_else(PoisonError::into_inner).entry(mfa).or_insert(found).clone()
     }
 
@@ -134,23 +152,22 @@ fn remote_calls(term: &Term) -> Vec<Mfa> {
 }
 
 impl Store {
-    fn fetch(&mut self, mut modules: BTreeSet<Symbol>) {
+    fn fetch(&mut self, mut modules: BTreeSet<Symbol>, release: Release) {
         modules.retain(|module| !self.fetched.contains_key(module));
         if let Some(otp) = self.otp.as_mut().filter(|_| !modules.is_empty()) {
-            self.fetched.extend(otp.fetch(modules));
+            self.fetched.extend(otp.fetch(modules, release));
         }
     }
 
-    fn lookup(&mut self, mfa: Mfa) -> Lookup {
+    fn lookup(&mut self, mfa: Mfa, release: Release) -> Lookup {
         if is_off_limits(&mfa.module) {
             return Lookup::Unsupported(mfa.to_string());
         }
         if let Some(found) = self.carried.get_mut(&mfa.module).and_then(|shelf| shelf.lookup(mfa)) {
             return found;
         }
-        self.fetch([mfa.module].into());
-        let expected =
-            STANDARD.split(' ').any(|name| mfa.module == name) || self.carried.contains_key(&mfa.module);
+        self.fetch([mfa.module].into(), release);
+        let expected = is_standard(&mfa.module) || self.carried.contains_key(&mfa.module);
         let missing = |why: &str| Lookup::Unsupported(format!("{mfa}: {why}"));
         match self.fetched.get_mut(&mfa.module) {
             Some(Fetched::Module(shelf)) => {

@@ -7,17 +7,15 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
+use super::dependencies::Dependencies;
 use super::reader::{CoreModule, Definition, local_function};
-use super::{library, lower, native, recursion};
-use crate::machine::builtin::{Builtin, Purity};
+use super::{lower, native, recursion};
+use crate::machine::builtin::Builtin;
+use crate::syntax::sugar;
 use crate::term::{Head, Mfa, Name, Symbol, Term, deep};
 
 /// A module that exports nothing. Calls of functions that a version lacks are sent there.
 pub const EMPTY_MODULE: &str = "$undefined";
-
-/// The attributes that `module_info` does not report.
-const COMPILE_TIME: [&str; 8] =
-    ["file", "spec", "type", "opaque", "record", "callback", "export_type", "compile"];
 
 /// The exported functions of all modules, by their names in the source. Each export must be defined.
 pub fn link(modules: &[CoreModule]) -> BTreeMap<Mfa, Term> {
@@ -28,15 +26,26 @@ pub fn link(modules: &[CoreModule]) -> BTreeMap<Mfa, Term> {
         names: FxHashMap::default(),
         pending: Vec::new(),
     };
-    let exports = modules.iter().flat_map(|module| &module.exports);
-    let exports: Vec<_> = exports.map(|&mfa| (mfa, linker.name(Node::Function(mfa)))).collect();
-    let mut functions = Vec::new();
+    let exports = || modules.iter().flat_map(|module| module.exports.iter().copied());
+    let entries = exports().chain(modules.iter().filter_map(CoreModule::on_load));
+    let entries: BTreeMap<_, _> = entries.map(|mfa| (mfa, linker.name(Node::Function(mfa)))).collect();
+    let (mut functions, mut homes) = (Vec::new(), Vec::new());
     while let Some((name, node)) = linker.pending.pop() {
-        functions.extend(linker.define(node).map(|function| (name, function)));
+        if let Some(function) = linker.define(node) {
+            functions.push((name, function));
+            homes.push(if let Node::Function(mfa) = node { Some(mfa.module) } else { None });
+        }
     }
     let mut closed = FxHashMap::default();
     recursion::close(&functions, &mut closed);
-    exports.into_iter().filter_map(|(mfa, name)| Some((mfa, closed.get(&name)?.clone()))).collect()
+    let surveyed = functions.iter().zip(homes).map(|((name, function), home)| (*name, home, function));
+    let dependencies = Dependencies::new(&linker.modules, &entries, surveyed);
+    let export = |mfa: Mfa| {
+        let (name, written) = (entries[&mfa], &linker.definitions.get(&mfa)?.function);
+        let function = dependencies.export(name, written).unwrap_or_else(|| Term::name(name));
+        Some((mfa, recursion::resolved(&function, &closed)))
+    };
+    exports().filter_map(export).collect()
 }
 
 /// A function of the linked version.
@@ -49,11 +58,12 @@ enum Node {
     Apply(Known),
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Known {
-    module: Option<Symbol>,
-    function: Option<Symbol>,
-    arity: Option<usize>,
+/// What is known of a function that is called by name.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Known {
+    pub module: Option<Symbol>,
+    pub function: Option<Symbol>,
+    pub arity: Option<usize>,
 }
 
 impl Known {
@@ -65,8 +75,16 @@ impl Known {
         }
     }
 
-    fn admits(self, mfa: Mfa) -> bool {
-        self.module.is_none_or(|module| module == mfa.module)
+    pub fn module(module: Symbol) -> Self {
+        Self { module: Some(module), ..Self::default() }
+    }
+
+    pub fn admits_module(self, module: Symbol) -> bool {
+        self.module.is_none_or(|known| known == module)
+    }
+
+    pub fn admits(self, mfa: Mfa) -> bool {
+        self.admits_module(mfa.module)
             && self.function.is_none_or(|function| function == mfa.function)
             && self.arity.is_none_or(|arity| arity == mfa.arity)
     }
@@ -97,8 +115,10 @@ impl Linker<'_> {
         Some(match node {
             Node::Function(mfa) => {
                 let definition = *self.definitions.get(&mfa)?;
-                let function = native::behaviour(definition);
-                if native::is_builtin(definition) { function } else { self.resolve(&function, mfa.module) }
+                if native::is_builtin(definition) {
+                    return Some(native::behaviour(definition));
+                }
+                self.resolve(&native::replaceable(definition, self.modules.get(&mfa.module)?), mfa.module)
             }
             Node::MakeFun(known) => {
                 native::generated("make_fun", &["M", "F", "Arity"], self.dispatch(known, &parameters))
@@ -126,10 +146,11 @@ impl Linker<'_> {
             parts.push(Term::clause(&[], Term::new(Head::Values, pattern), self.remote(mfa)));
         }
         let undefined = [Term::atom(EMPTY_MODULE), parameters[1].clone(), parameters[2].clone()];
-        for &module in self.modules.keys().filter(|&&module| known.module.is_none_or(|known| known == module))
-        {
-            let pattern = Term::new(Head::Values, [Term::atom(&module), any(), any()]);
-            parts.push(Term::clause(&[], pattern, Term::call("erlang", "make_fun", &undefined)));
+        for module in self.modules.values().filter(|module| known.admits_module(module.name)) {
+            let pattern = Term::new(Head::Values, [Term::atom(&module.name), any(), any()]);
+            let function = unbuilt(module, parameters.to_vec())
+                .unwrap_or_else(|| Term::call("erlang", "make_fun", &undefined));
+            parts.push(Term::clause(&[], pattern, function));
         }
         let otherwise = Term::call("erlang", "make_fun", parameters);
         parts.push(Term::clause(&[], Term::new(Head::Values, [any(), any(), any()]), otherwise));
@@ -147,6 +168,12 @@ impl Linker<'_> {
         match (mfa.parts(), self.modules.get(&mfa.module)) {
             (("erlang", "apply", 3), _) => self.reference(Node::Apply(Known::default())),
             (("erlang", "make_fun", 3), _) => self.reference(Node::MakeFun(Known::default())),
+            (_, Some(module))
+                if let Some(body) =
+                    unbuilt(module, native::parameters(mfa.arity).chain([Term::atom(&mfa.function)])) =>
+            {
+                native::generated(&mfa.function, &vec!["_"; mfa.arity], body)
+            }
             (_, Some(module)) if module.exports.contains(&mfa) => self.local(mfa),
             (_, Some(_)) if Builtin::find(mfa).is_none() => {
                 lower::external(Mfa { module: EMPTY_MODULE.into(), ..mfa })
@@ -188,53 +215,15 @@ impl Linker<'_> {
             }
             _ => self.remote(mfa),
         };
-        let hidden =
-            if callee == lower::external(mfa) { self.hidden_operands(mfa, &arguments) } else { Vec::new() };
-        let call = lower::apply(callee, arguments, call.location());
-        if hidden.is_empty() {
-            return call;
-        }
-        Term::located(
-            Head::Unsupported(mfa.to_string().into()),
-            hidden.into_iter().chain([call.clone()]),
-            call.location(),
-        )
+        sugar::apply(callee, arguments, call.location())
     }
+}
 
-    /// What an unsupported call depends on besides its arguments: the function that
-    /// `spawn(?MODULE, loop, [])` names, or the facts that `module_info` reports.
-    fn hidden_operands(&mut self, mfa: Mfa, arguments: &[Term]) -> Vec<Term> {
-        let unsupported = Builtin::find(mfa).map_or_else(
-            || library::is_off_limits(&mfa.module),
-            |found| found.purity() == Purity::Unsupported,
-        );
-        if !unsupported {
-            return Vec::new();
-        }
-        let mut operands = Vec::new();
-        for (position, argument) in arguments.iter().enumerate() {
-            let Some(&module) = argument.as_atom().and_then(|name| self.modules.get(&Symbol::from(name)))
-            else {
-                continue;
-            };
-            if mfa.function == "get_module_info" {
-                let mut exports = module.exports.clone();
-                exports.sort_unstable();
-                operands.extend(
-                    exports
-                        .iter()
-                        .map(|each| Term::tuple([Term::atom(&each.function), Term::int(each.arity)])),
-                );
-                let reported = module
-                    .attributes
-                    .iter()
-                    .filter(|(key, value)| !COMPILE_TIME.contains(&key.as_str()) && value.is_closed());
-                operands.extend(reported.map(|(key, value)| Term::cons(Term::atom(key), value.clone())));
-            } else if let Some(function) = arguments.get(position + 1).and_then(Term::as_atom) {
-                let named = module.exports.iter().filter(|export| export.function == function);
-                operands.extend(named.map(|&export| self.local(export)));
-            }
-        }
-        operands
-    }
+/// What a call into a module that did not compile goes on as.
+fn unbuilt(module: &CoreModule, operands: impl IntoIterator<Item = Term>) -> Option<Term> {
+    let construct = format!("the module {}, which was not compiled", module.name);
+    Some(Term::new(
+        Head::Unsupported(construct.into()),
+        [module.unbuilt()?.clone()].into_iter().chain(operands),
+    ))
 }

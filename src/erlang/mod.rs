@@ -10,6 +10,8 @@
 //! replay it with no Erlang, give those texts to [`Library::carry`] on the default library.
 
 mod bits;
+mod callbacks;
+mod dependencies;
 mod library;
 mod link;
 mod lower;
@@ -18,6 +20,7 @@ mod native;
 mod otp;
 mod reader;
 mod recursion;
+mod reloading;
 mod shelf;
 #[cfg(test)]
 mod tests;

@@ -35,6 +35,11 @@
 'erlang:max'(A, B) when A < B -> B;
 'erlang:max'(A, _) -> A.
 
+'erlang:is_integer'(Value, Least, Most) when is_integer(Least), is_integer(Most) ->
+    is_integer(Value) andalso Least =< Value andalso Value =< Most;
+'erlang:is_integer'(_, _, _) ->
+    error(badarg).
+
 'erlang:hd'([Head | _]) -> Head;
 'erlang:hd'(_) -> error(badarg).
 
@@ -69,6 +74,10 @@
 'lists:keyfind'(Key, N, List) when is_integer(N), N >= 1, N =< 576460752303423487 ->
     case List of
         [Tuple | _] when element(N, Tuple) == Key -> Tuple;
+        %% Unlike ==, the built-in rounds an integer that fits in a word before it compares it with a float.
+        [Tuple | _] when is_integer(Key), is_float(element(N, Tuple)), abs(Key) > 9007199254740992,
+                         Key >= -576460752303423488, Key =< 576460752303423487,
+                         element(N, Tuple) == float(Key) -> Tuple;
         [_ | Tail] -> lists:keyfind(Key, N, Tail);
         [] -> false;
         _ -> error(badarg)

@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::link::{EMPTY_MODULE, link};
 use super::reader::{self, CoreModule, local_name};
+use super::reloading::OwnCalls;
 use super::{Error, Library, Source, recursion};
-use crate::machine::{Code, Lookup};
+use crate::machine::{Code, Lookup, Release};
 use crate::term::{Mfa, Name, Symbol, Term};
 
 /// A loaded, linked module.
@@ -22,6 +23,9 @@ pub struct Module {
     pub exports: BTreeMap<(Symbol, usize), Term>,
     /// Such as `spec`, `type` and `record`, whose values are lists of Erlang's abstract forms.
     pub attributes: Vec<(Symbol, Term)>,
+    pub own_calls: OwnCalls,
+    /// Whether it only stands in for a module that was not compiled.
+    is_unbuilt: bool,
 }
 
 impl Module {
@@ -41,6 +45,11 @@ pub struct Modules {
 impl Modules {
     pub fn new(library: Library) -> Self {
         Self { loaded: Arc::default(), library }
+    }
+
+    /// The same modules, over another library.
+    pub fn with_library(&self, library: Library) -> Self {
+        Self { loaded: self.loaded.clone(), library }
     }
 
     pub fn library(&self) -> &Library {
@@ -68,7 +77,9 @@ impl Modules {
                     module.name, sources[other].origin
                 )));
             }
-            if ["erlang", EMPTY_MODULE].contains(&label(module.name).as_str()) {
+            if ["erlang", EMPTY_MODULE, crate::machine::builtin::OWN_MODULE]
+                .contains(&label(module.name).as_str())
+            {
                 return Err(invalid(format!("no module can be loaded as {}", label(module.name))));
             }
             let defined: rustc_hash::FxHashSet<Mfa> =
@@ -79,13 +90,17 @@ impl Modules {
             read.push(module);
         }
         let linked = link(&read);
-        let finish = |CoreModule { name, exports, attributes, .. }| {
+        let finish = |module: CoreModule| {
+            let (own_calls, is_unbuilt) = (OwnCalls::of(&module), module.unbuilt().is_some());
+            let CoreModule { name, exports, attributes, .. } = module;
             let export = |mfa: &Mfa| Some(((mfa.function, mfa.arity), linked.get(mfa)?.clone()));
             Arc::new(Module {
                 name,
                 loaded_as: label(name),
                 exports: exports.iter().filter_map(export).collect(),
                 attributes,
+                own_calls,
+                is_unbuilt,
             })
         };
         let version: Vec<_> = read.into_iter().map(finish).collect();
@@ -105,11 +120,13 @@ impl Modules {
 impl Code for Modules {
     fn lookup(&self, mfa: Mfa) -> Lookup {
         if let Some(module) = self.loaded.get(&mfa.module) {
-            return module
-                .exports
-                .get(&(mfa.function, mfa.arity))
-                .cloned()
-                .map_or(Lookup::Undefined, Lookup::Function);
+            return match self.own_function(mfa) {
+                Some(function) => Lookup::Function(function),
+                None if module.is_unbuilt => {
+                    Lookup::Unsupported(format!("the module {}, which was not compiled", module.name))
+                }
+                None => Lookup::Undefined,
+            };
         }
         if mfa.module == EMPTY_MODULE {
             return Lookup::Undefined;
@@ -124,6 +141,14 @@ impl Code for Modules {
 
     fn model(&self, mfa: Mfa) -> Option<Term> {
         MODELS.get(&mfa).cloned()
+    }
+
+    fn own_function(&self, mfa: Mfa) -> Option<Term> {
+        self.loaded.get(&mfa.module)?.exports.get(&(mfa.function, mfa.arity)).cloned()
+    }
+
+    fn release(&self) -> Release {
+        self.library.release()
     }
 }
 

@@ -9,6 +9,7 @@ use tempfile::NamedTempFile;
 
 use super::shelf::Shelf;
 use super::{Error, Toolchain};
+use crate::machine::Release;
 use crate::term::Symbol;
 
 /// Takes pairs of a `.beam` file and a file to write its Core to. Of the annotations, only lines are kept.
@@ -62,10 +63,19 @@ impl Otp {
         Self { toolchain, installation: None }
     }
 
+    fn installation(&mut self) -> &Result<Installation, Error> {
+        self.installation.get_or_insert_with(|| Installation::find(&self.toolchain))
+    }
+
+    /// `None` if there is no Erlang.
+    pub fn release(&mut self) -> Option<Release> {
+        self.installation().as_ref().ok()?.release()
+    }
+
     /// Starts Erlang once if any of the modules is not in the cache, and otherwise not at all.
-    pub fn fetch(&mut self, modules: BTreeSet<Symbol>) -> Vec<(Symbol, Fetched)> {
-        let installation = match self.installation.get_or_insert_with(|| Installation::find(&self.toolchain))
-        {
+    pub fn fetch(&mut self, modules: BTreeSet<Symbol>, release: Release) -> Vec<(Symbol, Fetched)> {
+        let cache = self.toolchain.cache.clone();
+        let installation = match self.installation() {
             Ok(installation) => installation,
             Err(error) => {
                 return modules
@@ -81,7 +91,14 @@ impl Otp {
                 fetched.push((name, Fetched::Absent));
                 continue;
             };
-            let cached = self.toolchain.cache.as_ref().map(|cache| {
+            if let Some(other) = installation.release().filter(|&installed| installed != release) {
+                fetched.push((
+                    name,
+                    Fetched::Failed(format!("{release} is being followed, and {other} is installed")),
+                ));
+                continue;
+            }
+            let cached = cache.as_ref().map(|cache| {
                 cache
                     .join(format!("otp-{}", installation.version))
                     .join(application)
@@ -156,6 +173,10 @@ impl Installation {
             releases.iter().find_map(|release| fs::read_to_string(release.join("OTP_VERSION")).ok())?;
         let version = version.trim().replace(|c: char| !c.is_ascii_alphanumeric() && c != '.', "_");
         Some(Self { erl: erl.to_owned(), version, applications: newest_first(&root.join("lib")) })
+    }
+
+    fn release(&self) -> Option<Release> {
+        self.version.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok().map(Release)
     }
 
     /// The name of the module's application, and its compiled file.

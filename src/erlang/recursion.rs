@@ -34,12 +34,17 @@ pub fn letrec(functions: Vec<(Name, Term)>, body: Term, at: Option<Location>) ->
 /// Adds `functions` to `closed`. Each of their free names must be in one or the other.
 pub fn close(functions: &[(Name, Term)], closed: &mut FxHashMap<Name, Term>) {
     for mut component in components(functions) {
-        component.knot = component.knot.rewrite(|term, _| match term.as_name() {
-            Some(name) => closed.get(&name).cloned(),
-            None => (!term.has_free_names()).then(|| term.clone()),
-        });
+        component.knot = resolved(&component.knot, closed);
         closed.extend(component.members());
     }
+}
+
+/// The term with those of its names put in that are in `closed`.
+pub fn resolved(term: &Term, closed: &FxHashMap<Name, Term>) -> Term {
+    term.rewrite(|term, _| match term.as_name() {
+        Some(name) => closed.get(&name).cloned(),
+        None => (!term.has_free_names()).then(|| term.clone()),
+    })
 }
 
 /// The strongly connected components of the call graph, each after those that it calls.

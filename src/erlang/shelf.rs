@@ -118,7 +118,7 @@ impl Shelf {
         let Head::External(mfa) = call.as_call()?.0.head() else { return None };
         match mfa.parts() {
             ("epp", "default_encoding", 0) => Some(Term::atom("utf8")),
-            ("erl_features", "keywords", 0) => Some(Term::nil()),
+
             ("code", "ensure_modules_loaded", 1) if self.name == "io_lib" => Some(Term::atom("ok")),
             _ => None,
         }

@@ -46,7 +46,7 @@ impl Sequent {
                     }
                     open.push((value.clone(), pattern.clone()));
                 }
-                ((Head::Float(a), _), (Head::Float(b), _)) if a.0 == b.0 => {}
+                ((Head::Float(a), _), (Head::Float(b), _)) if self.release.same_float(a.0, b.0) => {}
                 ((a, values), (_, patterns)) if is_data(a) && a == pattern.head() => {
                     if values.len() != patterns.len() {
                         return None;
@@ -237,7 +237,7 @@ impl Sequent {
         Ok(())
     }
 
-    fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
+    pub(super) fn terms_mut(&mut self) -> impl Iterator<Item = &mut Term> {
         let runs = self.facts.iter_mut().map(|fact| &mut fact.run).chain([&mut self.claim.run]);
         let equations = self.equations.iter_mut().flat_map(|(a, b)| [a, b]);
         let measure = if let Progress::Size(measure) = &mut self.progress { Some(measure) } else { None };

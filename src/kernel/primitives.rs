@@ -3,6 +3,12 @@
 //! Each law here rewrites a call into a value, an exception or other calls of this file, so none adds to
 //! the number of calls in a run. Any other built-in is known by its model, or only as a pure function.
 
+mod loops;
+mod shapes;
+#[cfg(test)]
+mod tests;
+mod traces;
+
 use std::cmp::Ordering;
 
 use super::run::Symbolic;
@@ -48,25 +54,23 @@ fn is_trace(trace: &Term) -> bool {
     })
 }
 
-fn holds(value: &Term, wanted: impl Fn(&Term) -> bool) -> bool {
-    let mut found = false;
-    value.walk(|part| {
-        found |= wanted(part);
-        !found
-    });
-    found
-}
-
 impl Symbolic<'_> {
     /// What a call of a built-in goes on as, if that is known without entering a model.
     pub(super) fn primitive(&mut self, mfa: Mfa, arguments: &[Term]) -> Law {
-        let Some(builtin) = Builtin::find(mfa) else { return Ok(None) };
+        // A law goes by the name alone, so it must not meet `error/4`, which does not exist.
+        let Some(builtin) =
+            self.theory.builtin(mfa).filter(|builtin| builtin.purity() != Purity::Unsupported)
+        else {
+            return Ok(None);
+        };
+        let mut process = Process::on(self.sequent.release);
         // The built-in behind `maps:to_list/1` looks only at the keys, which in a literal map are closed.
         let lists_entries = mfa.parts() == ("erts_internal", "map_next", 3)
             && matches!(arguments, [from, map, onto] if from.is_closed() && *map.head() == Head::Map && onto.is_closed());
         if (lists_entries || arguments.iter().all(Term::is_closed))
             && builtin.purity() == Purity::Pure
-            && let Ok(next) = builtin.call(arguments, &mut Process::default())
+            && let Ok(next) = builtin.call(arguments, &mut process)
+            && process.runtime.was_certain()
         {
             return Ok(Some(next));
         }
@@ -155,7 +159,7 @@ impl Symbolic<'_> {
 
     fn equal(&self, a: &Term, b: &Term) -> Result<bool, Need> {
         let is_closure = |part: &Term| part.signature().is_some();
-        if self.sequent.residue(a, b).is_some() && (holds(a, is_closure) || holds(b, is_closure)) {
+        if self.sequent.residue(a, b).is_some() && (a.holds(is_closure) || b.holds(is_closure)) {
             return Err(Need::Unsupported("comparing funs".to_owned()));
         }
         self.fits(a, b)
@@ -164,7 +168,7 @@ impl Symbolic<'_> {
     /// Whether `==` means `=:=` here, because no integer can meet a float.
     fn equality_is_exact(&self, a: &Term, b: &Term) -> bool {
         let may_hold = |value: &Term, kinds: Kinds| {
-            holds(value, |part| {
+            value.holds(|part| {
                 self.sequent.kinds(part).meets(if part.as_name().is_some() {
                     kinds | Kinds::HIGHER
                 } else {
@@ -294,6 +298,17 @@ impl Symbolic<'_> {
         let (key, value, map) = match (function, arguments) {
             ("put", [key, value, map]) => (key, Some(value), map),
             ("remove", [key, map]) => (key, None, map),
+            // Its model lists the changes, whose order is then not known although it does not matter.
+            ("merge", [map, changes])
+                if *changes.head() == Head::Map
+                    && changes.children().len() > 2
+                    && !self.sequent.release.sorts_atom_keys() =>
+            {
+                let put = |map, entry: &[Term]| {
+                    Term::call("maps", "put", &[entry[0].clone(), entry[1].clone(), map])
+                };
+                return Ok(Some(changes.children().chunks_exact(2).fold(map.clone(), put)));
+            }
             _ => return Ok(None),
         };
         if !self.is(map, Kinds::MAP)? {
@@ -311,7 +326,7 @@ impl Symbolic<'_> {
                 }
             }
             entries.extend(value.map(|value| (key.clone(), value.clone())));
-            return Ok(builtin::map_from_entries(entries).ok());
+            return Ok(builtin::map_from_entries(entries, self.sequent.release).ok());
         }
         // Changes to different keys are put in one order, and the later change to one key wins.
         if let Some((earlier, earlier_value, base)) = self.sequent.last_change(map) {
@@ -361,7 +376,7 @@ impl Symbolic<'_> {
                 (Term::tuple([message.clone()]), message.clone())
             }
             _ => {
-                let mut process = Process::default();
+                let mut process = Process::on(self.sequent.release);
                 let result =
                     arguments.iter().all(Term::is_closed).then(|| builtin.call(arguments, &mut process));
                 let [Effect::Output(text)] = process.effects.as_slice() else { return None };
@@ -377,7 +392,7 @@ impl Sequent {
     /// How two values compare in term order, if that needs no fact.
     pub fn order(&self, a: &Term, b: &Term) -> Option<Ordering> {
         match (self.kinds(a), self.kinds(b)) {
-            _ if a.is_closed() && b.is_closed() => builtin::compare(a, b).ok(),
+            _ if a.is_closed() && b.is_closed() => builtin::compare(a, b, self.release).ok(),
             _ if a == b && a.as_name().is_some() => Some(Ordering::Equal),
             (a, b) if a.precedes(b) => Some(Ordering::Less),
             (a, b) => b.precedes(a).then_some(Ordering::Greater),

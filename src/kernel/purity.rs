@@ -8,9 +8,25 @@ use crate::term::{Dialect, Head, Name, Term};
 /// Closures that grow with each call would be followed for ever.
 const MAX_CALLS: usize = 1000;
 
+/// How far a result is to hold.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Reach {
+    ThisProcess,
+    AnyProcess,
+}
+
 impl Theory<'_> {
     /// True only if every call that the expression can make is to known code that reaches no effect.
     pub fn is_pure(&self, expression: &Term) -> bool {
+        self.is_pure_in(Reach::ThisProcess, expression)
+    }
+
+    /// The same, and none of those calls is of `self()`.
+    pub(super) fn is_pure_anywhere(&self, expression: &Term) -> bool {
+        self.is_pure_in(Reach::AnyProcess, expression)
+    }
+
+    fn is_pure_in(&self, reach: Reach, expression: &Term) -> bool {
         if self.observation.dialect == Dialect::Calculus {
             return true;
         }
@@ -20,31 +36,40 @@ impl Theory<'_> {
             }
             None => expression.clone(),
         };
-        if let Some(&known) = self.purity.borrow().get(&root) {
+        if let Some(&known) = self.purity.borrow().get(&(root.clone(), reach)) {
             return known;
         }
         let mut calls = FxHashSet::default();
-        let pure = self.explore(&root, &mut calls).is_some();
+        let pure = self.explore(reach, &root, &mut calls).is_some();
         let mut known = self.purity.borrow_mut();
         if pure {
-            known.extend(calls.into_iter().map(|call| (call, true)));
+            known.extend(calls.into_iter().map(|call| ((call, reach), true)));
         }
-        known.insert(root, pure);
+        known.insert((root, reach), pure);
         pure
     }
 
     /// Visits all that can run, following functions through names and arguments. `None` on a possible effect.
-    fn explore(&self, root: &Term, calls: &mut FxHashSet<Term>) -> Option<()> {
+    fn explore(&self, reach: Reach, root: &Term, calls: &mut FxHashSet<Term>) -> Option<()> {
         let mut pending = vec![root.clone()];
         while let Some(term) = pending.pop() {
             match term.view() {
                 _ if term.is_value() => {}
                 (Head::Unsupported(_), _) => return None,
+                (Head::Apply, [callee])
+                    if reach == Reach::AnyProcess
+                        && matches!(callee.head(), Head::External(mfa) if mfa.parts() == ("erlang", "self", 0)) =>
+                {
+                    return None;
+                }
                 (Head::Apply, [callee, arguments @ ..]) => {
                     pending.extend(arguments.iter().cloned());
                     let arguments: Vec<_> = arguments.iter().map(function_or_unknown).collect();
                     let call = Term::apply(callee.clone(), arguments.iter().cloned());
-                    match (self.callee(callee, arguments.len()), self.purity.borrow().get(&call)) {
+                    match (
+                        self.callee(callee, arguments.len()),
+                        self.purity.borrow().get(&(call.clone(), reach)),
+                    ) {
                         (Callee::Builtin { .. }, _) | (_, Some(true)) => {}
                         (Callee::Function(function), None) if calls.len() < MAX_CALLS => {
                             pending.extend(calls.insert(call).then(|| function.enter(&arguments)).flatten());

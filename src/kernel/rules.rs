@@ -7,6 +7,7 @@ use super::{
     Absurd, Claim, Constraint, Evaluation, FactId, Kinds, Lemma, Measure, Progress, Rank, Rejection, Sequent,
     Statement, Step, Test, Theory, Wanted,
 };
+use crate::machine::Release;
 use crate::term::{Errors, Head, Integer, Linear, Substitution, Term};
 
 type Premises = Result<Vec<Sequent>, Rejection>;
@@ -38,6 +39,7 @@ impl Sequent {
             },
             blocked: None,
             universe,
+            release: if theory.is_erlang() { theory.code.release() } else { Release::default() },
             equations: Vec::new(),
             serial,
             next_fact: 0,
@@ -320,6 +322,22 @@ impl Sequent {
         Ok((lower.clone(), arity.ok_or(Rejection::Invalid("the claim does not compare two functions"))?))
     }
 
+    /// A fun can be run by any process. From here on `self()` is that process, and the one that the sequent
+    /// was about is some unknown process, so what is known only of runs in it is dropped.
+    fn move_to_any_process(&mut self, theory: &Theory) {
+        if !theory.is_erlang() {
+            return;
+        }
+        self.facts.retain(|fact| theory.is_pure_anywhere(&fact.run.expression));
+        self.constraints
+            .retain(|known| !matches!(known, Constraint::Endless(run, _) if !theory.is_pure_anywhere(run)));
+        let own = [Term::leaf(Head::SelfPid)];
+        if Term::tuple(self.terms_mut().map(|term| term.clone())).holds(|part| *part == own[0]) {
+            let creator = self.fresh("Pid", Kinds::PID);
+            self.terms_mut().for_each(|term| *term = term.replace(&own, &creator));
+        }
+    }
+
     /// Gives fresh arguments to the claim's function, and sets it against `lower` of those arguments.
     fn observe(&mut self, lower: impl FnOnce(&[Term]) -> Term, theory: &Theory) -> Result<(), Rejection> {
         let (function, arity) = self.functions(theory)?;
@@ -338,6 +356,7 @@ impl Sequent {
     }
 
     fn apply_functions(mut self, theory: &Theory) -> Premises {
+        self.move_to_any_process(theory);
         let (lower, _) = self.functions(theory)?;
         self.observe(|arguments| Term::apply(lower, arguments.iter().cloned()), theory)?;
         if let Progress::Depth { applied } = &mut self.progress {
@@ -346,7 +365,8 @@ impl Sequent {
         Ok(vec![self])
     }
 
-    fn least(self, recurrence: Option<FactId>, theory: &Theory) -> Premises {
+    fn least(mut self, recurrence: Option<FactId>, theory: &Theory) -> Premises {
+        self.move_to_any_process(theory);
         let (lower, _) = self.functions(theory)?;
         require(lower.signature().is_some(), "the lower function has no body")?;
         let upper = self.claim.run.expression.clone();

@@ -6,17 +6,18 @@ use rustc_hash::FxHashMap;
 
 use super::knowledge::MAX_SIZE;
 use super::proof::require;
+use super::purity::Reach;
 use super::{Absurd, Claim, Evaluation, Fact, FactId, Kinds, Rank, Rejection, Sequent, Sort, Target, Test};
 use crate::machine::builtin::{Builtin, Purity};
 use crate::machine::{Code, Host, Lookup, Machine, Meter, Stop};
-use crate::term::{Dialect, Head, Observation, Term};
+use crate::term::{Dialect, Effects, Goal, Head, Mfa, Observation, Term};
 
 /// What stays fixed throughout a proof.
 pub struct Theory<'a> {
     pub observation: Observation,
     pub code: &'a dyn Code,
     pub meter: &'a Meter,
-    pub(super) purity: RefCell<FxHashMap<Term, bool>>,
+    pub(super) purity: RefCell<FxHashMap<(Term, Reach), bool>>,
 }
 
 /// What calling a value amounts to.
@@ -48,6 +49,22 @@ impl<'a> Theory<'a> {
         Self { observation, code, meter, purity: RefCell::default() }
     }
 
+    /// The theory of a goal's proof. Effects stay in order unless all of the goal's loops end.
+    pub fn of(goal: &Goal, code: &'a dyn Code, meter: &'a Meter) -> Self {
+        let mut theory = Self::new(goal.observation, code, meter);
+        if goal.observation.effects == Effects::Unordered
+            && !theory.loops_end(&Term::tuple([goal.left.clone(), goal.right.clone()]))
+        {
+            theory.observation.effects = Effects::Ordered;
+        }
+        theory
+    }
+
+    /// The built-in, if the release has it.
+    pub(super) fn builtin(&self, mfa: Mfa) -> Option<Builtin> {
+        Builtin::find(mfa).filter(|builtin| builtin.comes_after(self.code.release()).is_none())
+    }
+
     pub fn is_erlang(&self) -> bool {
         self.observation.dialect == Dialect::Erlang
     }
@@ -60,6 +77,9 @@ impl<'a> Theory<'a> {
             _ => return Callee::Function(callee.clone()),
         };
         match Builtin::find(mfa).map(Builtin::purity) {
+            Some(_) if self.builtin(mfa).is_none() => {
+                Callee::Unsupported(format!("{mfa}, which {} lacks", self.code.release()))
+            }
             Some(Purity::Pure) => Callee::Builtin { model: self.code.model(mfa) },
             Some(Purity::Effectful) => Callee::Opaque,
             Some(Purity::Unsupported) => Callee::Unsupported(mfa.to_string()),

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{Kinds, Need, Sort};
-use crate::machine::RETURN;
+use crate::machine::{RETURN, Release};
 use crate::term::{Dialect, Errors, Goal, Head, Name, Side, Symbol, Term};
 
 /// `expression`, run in the world `before`, ends with `status` and `value` in the world `after`.
@@ -229,6 +229,8 @@ pub struct Sequent {
     /// What stopped the last run, and the fact that holds the rest of it, if that is not the claim.
     pub blocked: Option<(Option<FactId>, Need)>,
     pub(super) universe: Kinds,
+    /// It decides whether the two zeros are equal.
+    pub(super) release: Release,
     /// Known to hold, and not yet substituted away.
     pub(super) equations: Vec<(Term, Term)>,
     pub(super) serial: u32,

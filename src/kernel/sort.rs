@@ -105,6 +105,8 @@ impl Kinds {
                 .map_or(Self::OTHER_ATOM, |atom| atom.0),
             Head::Fun(_) | Head::Member(_) | Head::External(_) => Self::FUN,
             Head::SelfPid => Self::PID,
+            // Proofs take a stack trace for a constant with no parts. Goals that could tell are refused.
+            Head::Trace => Self::REFERENCE,
             Head::Tuple => Self::TUPLE,
             Head::Map | Head::MapPattern => Self::MAP,
             Head::Nil => Self::NIL,

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::knowledge::MAX_SIZE;
 use super::proof::require;
 use super::{Claim, Constraint, Evaluation, Measure, Proof, Rejection, Step, Test};
-use crate::machine::builtin;
+use crate::machine::{Release, builtin};
 use crate::term::{Dialect, Errors, Head, Linear, Term};
 
 /// What a term is used as.
@@ -133,7 +133,7 @@ impl<'a> Checker<'a> {
             // It is never run or matched, so its parts do not matter.
             (Head::Unsupported(_), _, Expression | Pattern) => return Some(()),
             (_, _, Pattern) => return None,
-            (Head::Bound(_) | Head::Free(_) | Head::SelfPid | Head::External(_), [], _) => &[],
+            (Head::Bound(_) | Head::Free(_) | Head::SelfPid | Head::Trace | Head::External(_), [], _) => &[],
             (Head::Fun(_), [_], _) => &[Expression],
             (Head::Member(index), [group], _) if (*index as usize) < group.children().len() => &[Group],
             (Head::Sum(_), _, _) if Linear::of(term)?.to_term() == *term => &[],
@@ -171,5 +171,7 @@ fn is_calculus(head: &Head) -> bool {
 fn is_canonical_map(map: &Term) -> bool {
     let entries: Vec<_> =
         map.children().chunks_exact(2).map(|entry| (entry[0].clone(), entry[1].clone())).collect();
-    entries.iter().all(|(key, _)| key.is_closed()) && builtin::map_from_entries(entries).as_ref() == Ok(map)
+    let is_canonical = |release| builtin::map_from_entries(entries.clone(), release).as_ref() == Ok(map);
+    entries.iter().all(|(key, _)| key.is_closed())
+        && [Release::OLDEST, Release::LATEST_CHANGE].into_iter().all(is_canonical)
 }

@@ -1,5 +1,6 @@
 //! Where remote calls find their functions.
 
+use super::Release;
 use crate::term::{Mfa, Term};
 
 /// What a remote call that is not a built-in refers to.
@@ -21,6 +22,16 @@ pub trait Code: Sync {
 
     /// A built-in written as an Erlang function, so that proofs can unfold it.
     fn model(&self, mfa: Mfa) -> Option<Term>;
+
+    /// The function, if it is the user's and not the library's. Unlike a lookup, this fetches nothing.
+    fn own_function(&self, _: Mfa) -> Option<Term> {
+        None
+    }
+
+    /// The release whose built-ins and library the code runs on. Finding it out can be slow.
+    fn release(&self) -> Release {
+        Release::default()
+    }
 }
 
 /// No modules at all, as in the calculus.

@@ -1,7 +1,7 @@
 //! Running the literal machine on actual values.
 
 use super::builtin::{self, Builtin};
-use super::{Code, Exhausted, Frame, Host, Lookup, Machine, Meter, Process, Stop};
+use super::{Code, Exhausted, Frame, Host, Lookup, Machine, Meter, Process, Release, Stop};
 use crate::term::{Dialect, Head, Mfa, Name, Term};
 
 /// Why a run cannot go on, although it is not stuck.
@@ -14,6 +14,14 @@ pub enum Obstacle {
     NotLoaded(Mfa),
 }
 
+impl Obstacle {
+    pub const INSIDE_TRACE: &str = "the inside of a stack trace";
+
+    pub(super) fn inside_trace() -> Self {
+        Self::Unsupported(Self::INSIDE_TRACE.to_owned())
+    }
+}
+
 /// The host of an ordinary run.
 pub struct Concrete<'a> {
     pub dialect: Dialect,
@@ -23,7 +31,8 @@ pub struct Concrete<'a> {
 
 impl<'a> Concrete<'a> {
     pub fn new(dialect: Dialect, code: &'a dyn Code) -> Self {
-        Self { dialect, code, process: Process::default() }
+        let process = if dialect == Dialect::Erlang { Process::of(code) } else { Process::default() };
+        Self { dialect, code, process }
     }
 
     fn call_remote(&mut self, mfa: Mfa, arguments: &[Term]) -> Result<Option<Term>, Obstacle> {
@@ -47,7 +56,7 @@ impl Host for Concrete<'_> {
     }
 
     fn matches(&mut self, pattern: &Term, value: &Term) -> Result<Option<Vec<Term>>, Obstacle> {
-        matches(pattern, value)
+        matches(pattern, value, self.process.runtime.release)
     }
 
     fn add(&mut self, left: &Term, right: &Term) -> Result<Option<Term>, Obstacle> {
@@ -87,7 +96,7 @@ pub fn fault(callee: &Term, arguments: &[Term]) -> Term {
 }
 
 /// The paper's `match(p, v)`: the values of the pattern's names, or `None` if it does not match.
-pub fn matches(pattern: &Term, value: &Term) -> Result<Option<Vec<Term>>, Obstacle> {
+pub fn matches(pattern: &Term, value: &Term, release: Release) -> Result<Option<Vec<Term>>, Obstacle> {
     let mut bound = Vec::new();
     // A mismatch anywhere settles the question, even after a part that could not be decided.
     let mut undecided = None;
@@ -100,17 +109,20 @@ pub fn matches(pattern: &Term, value: &Term) -> Result<Option<Vec<Term>>, Obstac
                 pending.extend(inner.iter().map(|inner| (inner, value)));
             }
             (_, (Head::Free(name), _)) => undecided = undecided.or(Some(Obstacle::Needs(*name))),
+            ((Head::Nil | Head::Cons, _), (Head::Trace, _)) => {
+                undecided = undecided.or(Some(Obstacle::inside_trace()))
+            }
             // Only bit syntax is unsupported in patterns, and it matches nothing but bit strings.
             ((Head::Unsupported(construct), _), (Head::Bits(_), _)) => {
                 undecided = undecided.or(Some(Obstacle::Unsupported(construct.to_string())));
             }
             ((Head::MapPattern, entries), (Head::Map, _)) => {
                 for entry in entries.chunks_exact(2).rev() {
-                    let Some(found) = builtin::map_get(value, &entry[0])? else { return Ok(None) };
+                    let Some(found) = builtin::map_get(value, &entry[0], release)? else { return Ok(None) };
                     pending.push((&entry[1], found));
                 }
             }
-            ((Head::Float(a), _), (Head::Float(b), _)) if a.0 == b.0 => {}
+            ((Head::Float(a), _), (Head::Float(b), _)) if release.same_float(a.0, b.0) => {}
             ((a, patterns), (b, values)) if a == b && patterns.len() == values.len() => {
                 pending.extend(patterns.iter().zip(values).rev());
             }

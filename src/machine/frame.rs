@@ -10,20 +10,17 @@ pub struct Frame {
     pub(super) node: Term,
     /// The values of the operands before the hole, in the order of evaluation.
     pub(super) done: SmallVec<[Term; 3]>,
+    dialect: Dialect,
 }
 
 impl Frame {
-    pub(super) fn new(node: Term) -> Self {
-        Self { node, done: SmallVec::new() }
+    pub(super) fn new(node: Term, dialect: Dialect) -> Self {
+        Self { node, done: SmallVec::new(), dialect }
     }
 
     /// Reads a term with `□` as one of its children. `None` unless the machine could have pushed it.
-    pub fn read(term: &Term, _dialect: Dialect) -> Option<Self> {
-        Self::from_term(term)
-    }
-
-    pub fn from_term(term: &Term) -> Option<Self> {
-        let mut frame = Self::new(term.clone());
+    pub fn read(term: &Term, dialect: Dialect) -> Option<Self> {
+        let mut frame = Self::new(term.clone(), dialect);
         loop {
             let operand = frame.operand(frame.done.len())?.clone();
             match operand.head() {
@@ -47,8 +44,9 @@ impl Frame {
     /// Which child is evaluated `turn`th, if any is.
     fn position(&self, turn: usize) -> Option<usize> {
         match self.node.head() {
-            Head::Cons => 1usize.checked_sub(turn),
-            Head::Apply | Head::Add | Head::Tuple | Head::Values => Some(turn),
+            // The paper evaluates a tail first, and Erlang a head.
+            Head::Cons if self.dialect == Dialect::Calculus => 1usize.checked_sub(turn),
+            Head::Cons | Head::Apply | Head::Add | Head::Tuple | Head::Values => Some(turn),
             Head::Let(_) | Head::Case(_) | Head::Select | Head::Try(..) => (turn == 0).then_some(0),
             _ => None,
         }

@@ -8,6 +8,7 @@ mod frame;
 mod meter;
 mod process;
 mod rule;
+mod runtime;
 mod step;
 
 pub use code::{Code, Lookup, NoCode};
@@ -16,4 +17,5 @@ pub use frame::Frame;
 pub use meter::{Exhausted, Interrupt, Meter};
 pub use process::{Effect, Process};
 pub use rule::Rule;
+pub use runtime::{Release, Runtime};
 pub use step::{HALT, Host, Machine, RETURN, Stop};

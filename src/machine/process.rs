@@ -1,5 +1,6 @@
 //! The state of the one Erlang process, and the record of what it has done.
 
+use super::{Code, Release, Runtime};
 use crate::term::Term;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -17,11 +18,16 @@ pub struct Process {
     pub dictionary: Vec<(Term, Term)>,
     /// Oldest first.
     pub effects: Vec<Effect>,
+    pub runtime: Runtime,
 }
 
 impl Process {
     /// A process that has done nothing yet.
-    pub fn of(_code: &dyn super::Code) -> Self {
-        Self::default()
+    pub fn on(release: Release) -> Self {
+        Self { runtime: Runtime::new(release), ..Self::default() }
+    }
+
+    pub fn of(code: &dyn Code) -> Self {
+        Self::on(code.release())
     }
 }

@@ -20,7 +20,7 @@ pub enum Rule {
     CaseElse,
     AddRight,
     Add,
-
+    ConsTail,
     TuplePush,
     NextElement,
     TupleBuild,
@@ -35,7 +35,7 @@ pub enum Rule {
 
 impl Rule {
     /// Every rule, with the name that users see and type.
-    pub const NAMES: [(Self, &'static str); 27] = [
+    pub const NAMES: [(Self, &'static str); 28] = [
         (Self::LetPush, "let-push"),
         (Self::ConsPush, "cons-push"),
         (Self::ApplyPush, "apply-push"),
@@ -53,6 +53,7 @@ impl Rule {
         (Self::CaseElse, "case-else"),
         (Self::AddRight, "add-right"),
         (Self::Add, "add"),
+        (Self::ConsTail, "cons-tail"),
         (Self::TuplePush, "tuple-push"),
         (Self::NextElement, "next-element"),
         (Self::TupleBuild, "tuple-build"),
@@ -72,7 +73,7 @@ impl Rule {
     /// Whether it keeps the top frame, and goes on to that frame's next operand.
     pub fn moves_hole(self) -> bool {
         use Rule::*;
-        matches!(self, FirstArgument | NextArgument | ConsHead | AddRight | NextElement)
+        matches!(self, FirstArgument | NextArgument | ConsHead | ConsTail | AddRight | NextElement)
     }
 
     /// What it does, for `:help rules`.
@@ -95,6 +96,7 @@ impl Rule {
             Self::CaseElse => "the value does not match the pattern",
             Self::AddRight => "the left operand is a value; on to the right",
             Self::Add => "add the two numbers",
+            Self::ConsTail => "the head is a value; on to the tail",
             Self::TuplePush => "evaluate the first element",
             Self::NextElement => "on to the next element",
             Self::TupleBuild => "make the tuple",

@@ -86,7 +86,7 @@ impl Machine {
             (Head::Unsupported(construct), _) => return Err(host.unsupported(construct).into()),
             _ => return Err(host.unsupported("a term that is not an expression").into()),
         };
-        let frame = Frame::new(self.focus.clone());
+        let frame = Frame::new(self.focus.clone(), host.dialect());
         self.focus = frame.operand(0).ok_or(Stop::Stuck)?.clone();
         self.stack.push(frame);
         Ok(rule)
@@ -98,7 +98,8 @@ impl Machine {
         if let Some(next) = frame.operand(frame.done.len() + 1).cloned() {
             frame.done.push(std::mem::replace(&mut self.focus, next));
             return Ok(match frame.node.head() {
-                Head::Cons => Rule::ConsHead,
+                Head::Cons if host.dialect() == Dialect::Calculus => Rule::ConsHead,
+                Head::Cons => Rule::ConsTail,
                 Head::Add => Rule::AddRight,
                 Head::Apply if frame.done.len() == 1 => Rule::FirstArgument,
                 Head::Apply => Rule::NextArgument,
@@ -122,7 +123,7 @@ impl Machine {
         if let (Head::Try(..), [_, _, handler]) = frame.node.view()
             && !status_is(HALT)?
         {
-            // Stack traces are not observed, so the raw trace holds only the class, for raising again.
+            // The raw trace holds only the class, for raising again. The stack trace is `Head::Trace`.
             self.focus = handler.instantiate(&[status.clone(), payload, status]);
             rule = Rule::TryCatch;
         }

@@ -13,7 +13,7 @@ use crate::term::{Head, Name, Relation, Side, Substitution, Term, deep};
 pub fn proof(theorem: &Theorem, code: &dyn Code) -> Outline {
     let (goal, proof) = (theorem.goal(), theorem.proof());
     let meter = Meter::with_work(u64::MAX);
-    let theory = Theory::new(goal.observation, code, &meter);
+    let theory = Theory::of(goal, code, &meter);
     let mut outline = Vec::new();
     for (index, lemma) in proof.lemmas.iter().enumerate() {
         let heading = [

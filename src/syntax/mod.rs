@@ -6,20 +6,21 @@
 mod decode;
 mod diagnostic;
 mod entries;
+mod imported;
 mod lexer;
 mod nesting;
 mod operator;
 mod parser;
 mod printer;
-mod sugar;
+pub mod sugar;
 
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Label, nearest, position, printable};
 pub use entries::{Entries, Takes, is_incomplete};
+pub use imported::is_auto_imported;
 pub use lexer::{Class, classify};
 pub use parser::{Reader, Scope};
 pub use printer::{Printer, Strings, Text, TooLarge, atom_text, erlang_source, erlang_value, float_text};
-pub use sugar::is_auto_imported;
 
 /// The definitions that every session starts with, each under a comment that describes it.
 pub const PRELUDE: &str = include_str!("../prelude.ciu");

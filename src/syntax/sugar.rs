@@ -1,6 +1,9 @@
 //! The terms that Erlang's derived forms stand for, and the way back for printing.
+//!
+//! The prompt and the reader of Core Erlang both build with these, so a form means the same in each.
 
-use crate::term::{Binders, Head, Term};
+use crate::machine::{Release, builtin};
+use crate::term::{Binders, Head, Location, Mfa, Term};
 
 /// The last clause, which raises `{tag, Value}` for whatever no other has matched.
 pub(super) fn mismatch(tag: &str) -> Term {
@@ -12,8 +15,8 @@ pub(super) fn select(subject: Term, clauses: impl IntoIterator<Item = Term>) -> 
     Term::new(Head::Select, std::iter::once(subject).chain(clauses))
 }
 
-pub(super) fn bound(index: u32) -> Term {
-    Term::leaf(Head::Bound(index))
+pub fn bound(index: usize) -> Term {
+    Term::leaf(Head::Bound(index as u32))
 }
 
 /// `left andalso right` or `left orelse right`.
@@ -48,56 +51,108 @@ pub(super) fn attempt(attempt: Term, body: Term, handler: Term) -> Term {
     )
 }
 
-/// `catch expression`. Stack traces are not kept, so an error's is empty.
-pub(super) fn catch(expression: Term) -> Term {
+/// `attempt`, or else `handler`, which lies under [`EXCEPTION`].
+pub fn handled(attempt: Term, handler: Term, at: Option<Location>) -> Term {
+    let head = Head::Try(Binders::from_iter(["Value"]), Binders::from_iter(EXCEPTION));
+    Term::located(head, [attempt, bound(0), handler], at)
+}
+
+/// `catch expression`.
+pub fn catch(expression: Term, at: Option<Location>) -> Term {
     let exit = |reason| Term::tuple([Term::atom("EXIT"), reason]);
-    let clauses = [
+    let handler = [
+        bound(0),
         Term::clause(&[], Term::atom("throw"), bound(1)),
         Term::clause(&[], Term::atom("exit"), exit(bound(1))),
-        Term::clause(&[], Term::leaf(Head::Wildcard), exit(Term::tuple([bound(1), Term::nil()]))),
+        Term::clause(&[], Term::leaf(Head::Wildcard), exit(Term::tuple([bound(1), Term::leaf(Head::Trace)]))),
     ];
-    attempt(expression, bound(0), select(bound(0), clauses))
+    handled(expression, Term::located(Head::Select, handler, at), at)
 }
 
 pub(super) fn as_catch(term: &Term) -> Option<&Term> {
     let (Head::Try(..), [expression, ..]) = term.view() else { return None };
-    (catch(expression.clone()) == *term).then_some(expression)
+    (catch(expression.clone(), None) == *term).then_some(expression)
 }
 
-/// The functions of module `erlang` that can be called without it, by arity, as in OTP 25.
-const AUTO_IMPORTED: [&str; 6] = [
-    "alias date erase garbage_collect get get_keys group_leader halt is_alive make_ref node nodes now \
-     pre_loaded processes registered self time",
-    "abs alias atom_to_binary atom_to_list binary_to_atom binary_to_existing_atom binary_to_float \
-     binary_to_integer binary_to_list binary_to_term bit_size bitstring_to_list byte_size ceil check_old_code \
-     delete_module demonitor disconnect_node erase error exit float float_to_binary float_to_list floor \
-     garbage_collect get get_keys halt hd integer_to_binary integer_to_list iolist_size iolist_to_binary \
-     is_atom is_binary is_bitstring is_boolean is_float is_function is_integer is_list is_map is_number is_pid \
-     is_port is_process_alive is_reference is_tuple length link list_to_atom list_to_binary list_to_bitstring \
-     list_to_existing_atom list_to_float list_to_integer list_to_pid list_to_port list_to_ref list_to_tuple \
-     map_size module_loaded node nodes pid_to_list port_close port_to_list process_info purge_module \
-     ref_to_list round size spawn spawn_link spawn_monitor spawn_request spawn_request_abandon statistics \
-     term_to_binary term_to_iovec throw tl trunc tuple_size tuple_to_list unalias unlink unregister whereis",
-    "apply atom_to_binary binary_part binary_to_atom binary_to_existing_atom binary_to_integer binary_to_term \
-     check_process_code demonitor element error exit float_to_binary float_to_list garbage_collect \
-     group_leader halt integer_to_binary integer_to_list is_function is_map_key is_record list_to_integer \
-     load_module map_get max min monitor monitor_node nodes open_port port_command port_connect process_flag \
-     process_info put register spawn spawn_link spawn_monitor spawn_opt spawn_request split_binary \
-     term_to_binary term_to_iovec",
-    "apply binary_part binary_to_list check_process_code error is_record monitor port_command port_control \
-     process_flag setelement spawn spawn_link spawn_monitor spawn_opt spawn_request",
-    "spawn spawn_link spawn_monitor spawn_opt spawn_request",
-    "spawn_opt spawn_request",
-];
-
-pub(super) fn auto_imported() -> impl Iterator<Item = (&'static str, usize)> {
-    AUTO_IMPORTED
-        .iter()
-        .enumerate()
-        .flat_map(|(arity, names)| names.split(' ').map(move |name| (name, arity)))
+pub fn apply(callee: Term, arguments: impl IntoIterator<Item = Term>, at: Option<Location>) -> Term {
+    Term::located(Head::Apply, std::iter::once(callee).chain(arguments), at)
 }
 
-/// Whether Erlang reads `function(…)` as `erlang:function(…)`.
-pub fn is_auto_imported(function: &str, arity: usize) -> bool {
-    AUTO_IMPORTED.get(arity).is_some_and(|names| names.split(' ').any(|name| name == function))
+pub fn remote<const N: usize>(
+    module: &str,
+    function: &str,
+    arguments: [Term; N],
+    at: Option<Location>,
+) -> Term {
+    apply(Term::leaf(Head::External(Mfa::new(module, function, N))), arguments, at)
+}
+
+/// `Module:Function(arguments)`, which objects to a bad name only once the arguments are evaluated.
+pub fn dynamic_call(module: Term, function: Term, arguments: Vec<Term>, at: Option<Location>) -> Term {
+    let arity = Term::int(arguments.len());
+    in_order([vec![module, function], arguments].concat(), |operands| {
+        let callee = remote("erlang", "make_fun", [operands[0].clone(), operands[1].clone(), arity], at);
+        apply(callee, operands[2..].iter().cloned(), at)
+    })
+}
+
+/// Gives `build` the operands as values, evaluated from left to right.
+fn in_order(operands: Vec<Term>, build: impl FnOnce(Vec<Term>) -> Term) -> Term {
+    let count = operands.iter().filter(|operand| !operand.is_value()).count();
+    if count == 0 {
+        return build(operands);
+    }
+    let mut computed = Vec::new();
+    let values = operands.iter().map(|operand| {
+        if operand.is_value() {
+            return operand.bind(&vec![None; count]);
+        }
+        computed.push(operand.bind(&vec![None; computed.len()]));
+        bound(count - computed.len())
+    });
+    let body = build(values.collect());
+    computed
+        .into_iter()
+        .rfold(body, |body, operand| Term::new(Head::Let(["V"].into_iter().collect()), [operand, body]))
+}
+
+/// `key => value`, or `key := value` if the key must exist.
+pub struct MapUpdate {
+    pub key: Term,
+    pub value: Term,
+    pub must_exist: bool,
+}
+
+/// Whether the term is a key whose place among others is the same in every release.
+fn is_plain_key(term: &Term) -> bool {
+    let is_awkward =
+        |part: &Term| part.arity().is_some() || matches!(part.head(), Head::Float(number) if number.0 == 0.0);
+    term.is_value() && term.is_closed() && !term.holds(is_awkward)
+}
+
+/// `base#{updates}`.
+pub fn map(base: Term, mut updates: Vec<MapUpdate>, at: Option<Location>) -> Term {
+    let is_literal = |each: &MapUpdate| {
+        !each.must_exist && is_plain_key(&each.key) && each.value.is_value() && each.value.is_closed()
+    };
+    if base == Term::leaf(Head::Map) && updates.iter().all(is_literal) {
+        let entries = updates.iter().map(|each| (each.key.clone(), each.value.clone())).collect();
+        if let Ok(literal) = builtin::map_from_entries(entries, Release::default()) {
+            return literal;
+        }
+    }
+    // The BEAM takes a run of literal keys in key order, which decides the key that `badkey` names.
+    let is_sortable = |each: &MapUpdate| is_plain_key(&each.key) && each.value.is_value();
+    for run in updates.chunk_by_mut(|a, b| is_sortable(a) && is_sortable(b)) {
+        run.sort_by(|a, b| {
+            builtin::compare_keys(&a.key, &b.key, Release::default()).unwrap_or(std::cmp::Ordering::Equal)
+        });
+    }
+    let pairs = updates.iter().flat_map(|each| [each.key.clone(), each.value.clone()]);
+    in_order(std::iter::once(base).chain(pairs).collect(), |operands| {
+        updates.iter().zip(operands[1..].chunks_exact(2)).fold(operands[0].clone(), |map, (update, pair)| {
+            let function = if update.must_exist { "update" } else { "put" };
+            remote("maps", function, [pair[0].clone(), pair[1].clone(), map], at)
+        })
+    })
 }

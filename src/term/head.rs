@@ -43,8 +43,10 @@ pub enum Head {
     Atom(Symbol),
     Float(Float),
     Bits(Bits),
-    /// The identifier of the one process that there is.
+    /// The identifier of the process that is running.
     SelfPid,
+    /// A stack trace. It can be passed on and raised again, but what is in it is not modelled.
+    Trace,
     Tuple,
     /// `[key, value, …]`: values only, with closed keys, distinct and in Erlang's key order.
     Map,

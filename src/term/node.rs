@@ -61,7 +61,7 @@ impl Term {
                 children.iter().all(Term::is_value)
             }
             Head::Int(_) | Head::Nil | Head::Bound(_) | Head::Free(_) | Head::Atom(_) => true,
-            Head::Float(_) | Head::Bits(_) | Head::SelfPid | Head::External(_) => true,
+            Head::Float(_) | Head::Bits(_) | Head::SelfPid | Head::Trace | Head::External(_) => true,
             _ => false,
         };
         Self(Arc::new(Node { head, children, location, hash: hasher.finish(), loose, names, size, is_value }))
@@ -131,6 +131,16 @@ impl Term {
         self.walk(|term| {
             found |= term.as_name() == Some(name);
             !found && term.may_mention(name.bit())
+        });
+        found
+    }
+
+    /// Whether `wanted` is true of this term or of one within it.
+    pub fn holds(&self, mut wanted: impl FnMut(&Term) -> bool) -> bool {
+        let mut found = false;
+        self.walk(|part| {
+            found = found || wanted(part);
+            !found
         });
         found
     }

@@ -102,7 +102,7 @@ fn steps_keep_configurations_closed_and_frames_well_formed() {
     for machine in cases().flat_map(|mut generator| configurations(generator.closed(40))) {
         assert!(machine.to_term().is_closed(), "{}", show(&machine.to_term()));
         for frame in machine.stack.iter().map(Frame::to_term) {
-            assert_eq!(Frame::from_term(&frame).map(|read| read.to_term()), Some(frame));
+            assert_eq!(Frame::read(&frame, Dialect::Calculus).map(|read| read.to_term()), Some(frame));
         }
     }
 }

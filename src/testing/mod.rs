@@ -1,5 +1,6 @@
 //! Support for unit tests: terms from text, and seeded random terms.
 
+pub mod boundaries;
 mod definitions;
 mod generator;
 mod lemmas;

@@ -102,6 +102,10 @@ impl Tester<'_> {
             ("user_type", [name, arguments]) => {
                 self.test(&self.definition(name, &items(arguments))?, value, &unfolded)
             }
+            // A module's own type hides a built-in one, which the parser cannot know.
+            ("type", [name, parts]) if let Some(own) = self.hiding(name, parts) => {
+                self.test(&own, value, &unfolded)
+            }
             ("type", [name, parts]) => match (name.as_atom()?, parts.as_atom(), &items(parts)[..]) {
                 ("union", _, members) => {
                     any(members.iter().map(|member| self.test(member, value, unfolding)).collect())
@@ -158,6 +162,15 @@ impl Tester<'_> {
             ("map", fields) => self.map(fields, value),
             _ => return None,
         })
+    }
+
+    /// The module's own definition of what the parser took for a built-in type. Syntax such as `[T]` and
+    /// `{A, B}` has the same form as `list(T)` and `tuple()`, so where it could be either, nothing is assumed.
+    fn hiding(&self, name: &Term, parts: &Term) -> Option<Term> {
+        let own = self.definition(name, &items(parts))?;
+        let syntax =
+            ["list", "nonempty_list", "nil", "tuple", "map", "binary", "fun", "union", "range", "record"];
+        Some(if syntax.contains(&name.as_atom()?) { plain("any") } else { own })
     }
 
     /// The body of a `-type`, with its parameters replaced.

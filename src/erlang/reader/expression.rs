@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::lexer::{Fault, Read, Token};
 use super::{Reader, local_name};
-use crate::erlang::lower::{self, MapUpdate};
-use crate::erlang::{bits, recursion};
+use crate::erlang::{bits, lower, recursion};
+use crate::syntax::sugar::{self, MapUpdate};
 use crate::term::{Binders, Float, Head, Hint, Mfa, Signature, Symbol, Term};
 
 /// Fills a place in the scope that no variable can name.
@@ -70,7 +70,7 @@ impl<'a> Reader<'a> {
             "call" => Self::call,
             "primop" => Self::primop,
             "try" => Self::try_catch,
-            "catch" => |reader| Ok(lower::catch(reader.expression()?, reader.location())),
+            "catch" => |reader| Ok(sugar::catch(reader.expression()?, reader.location())),
             "receive" => Self::receive,
             "fun" => Self::fun,
             _ => return self.lexer.expected("an expression"),
@@ -166,7 +166,7 @@ impl<'a> Reader<'a> {
         let base = if self.lexer.accept("|")? { self.expression()? } else { Term::leaf(Head::Map) };
         self.lexer.expect("}")?;
         self.lexer.expect("~")?;
-        Ok(lower::map(base, updates, self.location()))
+        Ok(sugar::map(base, updates, self.location()))
     }
 
     fn arguments(&mut self) -> Read<Vec<Term>> {
@@ -216,7 +216,7 @@ impl<'a> Reader<'a> {
 
     fn apply(&mut self) -> Read<Term> {
         let callee = self.expression()?;
-        Ok(lower::apply(callee, self.arguments()?, self.location()))
+        Ok(sugar::apply(callee, self.arguments()?, self.location()))
     }
 
     fn call(&mut self) -> Read<Term> {
@@ -243,10 +243,7 @@ impl<'a> Reader<'a> {
             [class, reason] => ([class, reason, UNNAMED], [class, reason, "_"]),
             [class, reason, trace] => ([class, reason, trace], [class, reason, trace]),
             _ => {
-                return Err(Box::new(Fault {
-                    offset,
-                    message: "`catch` binds two or three variables".into(),
-                }));
+                return Err(Fault::at(offset, "`catch` binds two or three variables"));
             }
         };
         self.lexer.expect("->")?;

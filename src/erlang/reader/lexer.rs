@@ -25,13 +25,21 @@ pub enum Token<'a> {
 pub struct Fault {
     pub offset: usize,
     pub message: String,
+    /// Whether it may be a construct that a later release has added, and not a mistake.
+    pub is_unknown: bool,
+}
+
+impl Fault {
+    pub fn at(offset: usize, message: impl Into<String>) -> Box<Self> {
+        Box::new(Self { offset, message: message.into(), is_unknown: false })
+    }
 }
 
 pub type Read<T> = Result<T, Box<Fault>>;
 
 /// A text, and the token at which reading stands.
 pub struct Lexer<'a> {
-    text: &'a str,
+    pub text: &'a str,
     next: usize,
     pub token: Token<'a>,
     pub start: usize,
@@ -50,14 +58,23 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn fault<T>(&self, message: impl Into<String>) -> Read<T> {
-        Err(Box::new(Fault { offset: self.start, message: message.into() }))
+        Err(Fault::at(self.start, message))
+    }
+
+    fn unknown<T>(&self, message: impl Into<String>) -> Read<T> {
+        Err(Box::new(Fault { is_unknown: true, ..*Fault::at(self.start, message) }))
+    }
+
+    pub fn resume_at(&mut self, offset: usize) -> Read<()> {
+        self.next = offset;
+        self.advance().map(drop)
     }
 
     pub fn expected<T>(&self, what: &str) -> Read<T> {
         let found: String = self.text[self.start..self.next].chars().take(30).collect();
         match self.token {
             Token::End => self.fault(format!("expected {what}, but the text ends")),
-            _ => self.fault(format!("expected {what}, found `{}`", found.replace(char::is_control, " "))),
+            _ => self.unknown(format!("expected {what}, found `{}`", found.replace(char::is_control, " "))),
         }
     }
 
@@ -139,7 +156,7 @@ impl<'a> Lexer<'a> {
             [first, ..] => {
                 let in_name = |c: char| c.is_alphanumeric() || c == '_' || c == '@';
                 match rest.find(|c| !in_name(c)).unwrap_or(rest.len()) {
-                    0 => return self.fault("this character is not part of Core Erlang"),
+                    0 => return self.unknown("this character is not part of Core Erlang"),
                     length if first.is_ascii_lowercase() => Token::Sign(self.take(length)),
                     length => Token::Variable(self.take(length)),
                 }

@@ -11,12 +11,14 @@
 mod expression;
 mod lexer;
 mod pattern;
+mod unknown;
 
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
 use self::lexer::{Fault, Lexer, Read, Token};
+use super::native;
 use crate::term::{Head, Location, Mfa, Name, Symbol, Term, deep};
 
 /// How deeply constructs may nest. The cells of a list do not count.
@@ -37,6 +39,45 @@ pub struct CoreModule {
     pub exports: Vec<Mfa>,
     pub attributes: Vec<(Symbol, Term)>,
     pub definitions: Vec<Definition>,
+    /// Whether it may call `erlang:load_nif/2`.
+    pub loads_library: bool,
+}
+
+impl CoreModule {
+    pub fn attribute(&self, key: &str) -> Option<&Term> {
+        self.attributes
+            .iter()
+            .find(|(known, value)| *known == key && value.is_closed())
+            .map(|(_, value)| value)
+    }
+
+    /// The functions that attributes such as `-nifs([f/1])` list.
+    pub fn functions_in(&self, key: &str) -> Vec<Mfa> {
+        let lists = self
+            .attributes
+            .iter()
+            .filter(|(known, _)| *known == key)
+            .filter_map(|(_, value)| value.as_list());
+        let function = |pair: Term| match pair.children() {
+            [name, arity] => Some(Mfa::new(&self.name, name.as_atom()?, arity.as_int()?.try_into().ok()?)),
+            _ => None,
+        };
+        lists.flatten().filter_map(function).collect()
+    }
+
+    pub fn on_load(&self) -> Option<Mfa> {
+        self.functions_in("on_load").pop()
+    }
+
+    /// The digest of its native library's sources, which the build of a project adds.
+    pub fn native_sources(&self) -> Option<&Term> {
+        self.attribute("ciu_native")
+    }
+
+    /// What tells it from the other version, if it only stands in for a module that was not compiled.
+    pub fn unbuilt(&self) -> Option<&Term> {
+        self.attribute("ciu_unbuilt")
+    }
 }
 
 pub struct Definition {
@@ -45,6 +86,8 @@ pub struct Definition {
     pub function: Term,
     /// Its place in the text.
     pub span: Range<usize>,
+    /// Whether its text could not be read.
+    pub is_unknown: bool,
 }
 
 /// The free name that stands for a function of the same module or `letrec`.
@@ -81,7 +124,10 @@ pub fn read_name(text: &str, module: Symbol) -> Result<Mfa, SyntaxError> {
 
 /// Reads one definition of `module`.
 pub fn read_definition(text: &str, module: Symbol) -> Result<Definition, SyntaxError> {
-    read(text, module, |reader| reader.definition(Some(module)))
+    read(text, module, |reader| {
+        reader.is_alone = true;
+        reader.definition(Some(module))
+    })
 }
 
 fn read<'a, T>(
@@ -89,7 +135,15 @@ fn read<'a, T>(
     module: Symbol,
     part: impl FnOnce(&mut Reader<'a>) -> Read<T>,
 ) -> Result<T, SyntaxError> {
-    let reader = |lexer| Reader { lexer, module, label: module, line: None, scope: Vec::new(), nesting: 0 };
+    let reader = |lexer| Reader {
+        lexer,
+        module,
+        label: module,
+        line: None,
+        scope: Vec::new(),
+        nesting: 0,
+        is_alone: false,
+    };
     Lexer::new(text).and_then(|lexer| part(&mut reader(lexer))).map_err(|fault| {
         let before = &text[..fault.offset];
         let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
@@ -106,6 +160,8 @@ struct Reader<'a> {
     /// The variables in scope. The last has index 0.
     scope: Vec<&'a str>,
     nesting: usize,
+    /// Whether the text is a single definition.
+    is_alone: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -124,16 +180,22 @@ impl<'a> Reader<'a> {
             reader.lexer.expect("=")?;
             Ok((key, reader.expression()?))
         })?;
-        let definitions = self.definitions("end", Some(self.label))?;
+        let mut definitions = self.definitions("end", Some(self.label))?;
+        let all = Term::tuple(definitions.iter().map(|each| Term::name(local_name(each.mfa))));
+        for Definition { function, .. } in definitions.iter_mut().filter(|each| each.is_unknown) {
+            *function = function
+                .map_children(|_, body| body.with_children(body.children().iter().chain([&all]).cloned()));
+        }
         let defined: FxHashSet<Name> = definitions.iter().map(|each| local_name(each.mfa)).collect();
         for Definition { function, span, .. } in &definitions {
             if let Some(name) = function.free_names().into_iter().find(|name| !defined.contains(name)) {
                 let Mfa { function, arity, .. } = local_function(self.module, name);
                 let message = format!("this uses {:?}/{arity}, which is not defined", function.as_str());
-                return Err(Box::new(Fault { offset: span.start, message }));
+                return Err(Fault::at(span.start, message));
             }
         }
-        Ok(CoreModule { name: self.module, exports, attributes, definitions })
+        let loads_library = definitions.iter().any(|each| native::loads_library(&each.function));
+        Ok(CoreModule { name: self.module, exports, attributes, definitions, loads_library })
     }
 
     fn definitions(&mut self, closing: &str, top_level: Option<Symbol>) -> Read<Vec<Definition>> {
@@ -143,7 +205,7 @@ impl<'a> Reader<'a> {
             let definition = self.definition(top_level)?;
             if !seen.insert(definition.mfa) {
                 let message = "this function is defined twice".to_owned();
-                return Err(Box::new(Fault { offset: definition.span.start, message }));
+                return Err(Fault::at(definition.span.start, message));
             }
             definitions.push(definition);
         }
@@ -157,12 +219,23 @@ impl<'a> Reader<'a> {
         let function = self.annotated(|reader| {
             reader.lexer.expect("fun")?;
             reader.function(Some(mfa.function), top_level)
-        })?;
+        });
+        let function = match function {
+            Err(fault) if fault.is_unknown && top_level.is_some() => {
+                let text = self.lexer.text;
+                let end =
+                    if self.is_alone { Some(text.len()) } else { unknown::next_definition(text, start) };
+                let Some(end) = end.filter(|&end| fault.offset < end) else { return Err(fault) };
+                self.lexer.resume_at(end)?;
+                return Ok(unknown::stand_in(mfa, text, start..end, &fault.message));
+            }
+            function => function?,
+        };
         if function.arity() != Some(mfa.arity) {
             let message = "this function's name and parameters disagree on its arity".to_owned();
-            return Err(Box::new(Fault { offset: start, message }));
+            return Err(Fault::at(start, message));
         }
-        Ok(Definition { mfa, function, span: start..self.lexer.previous_end })
+        Ok(Definition { mfa, function, span: start..self.lexer.previous_end, is_unknown: false })
     }
 
     fn function_name(&mut self) -> Read<Mfa> {

@@ -3,10 +3,11 @@
 use super::samples::Samples;
 use super::{Modules, beam, run};
 use crate::erlang::{Library, Toolchain, reader};
+use crate::machine::builtin::Builtin;
 use crate::machine::{Effect, Ending, Obstacle, Process};
 use crate::syntax::erlang_source;
 use crate::term::{Mfa, Term};
-use crate::testing::erlang;
+use crate::testing::{boundaries, erlang};
 
 /// A module, the kinds of its arguments (see [`Samples::of`]), and functions that take such arguments.
 const BUILT_INS: &str = "
@@ -182,6 +183,10 @@ fn check(table: &str, calls_each: usize) {
             if let Ending::Blocked(Obstacle::Unsupported(construct)) = &ending {
                 unsupported.insert(construct.clone());
             }
+            // Where the node's order of atoms was used, the BEAM is free to answer otherwise.
+            if !process.runtime.ordered_atoms.is_empty() {
+                continue;
+            }
             // A count that is out of all proportion, as in `lists:seq(1, 1 bsl 64)`, ends on neither machine.
             if !matches!(ending, Ending::Exhausted(_)) {
                 pairs.extend(
@@ -207,6 +212,34 @@ fn built_ins_agree_with_the_beam() {
 
 #[test]
 #[ignore = "needs Erlang"]
+fn built_ins_agree_with_the_beam_on_boundary_values() {
+    let code = Modules::new(Library::installed(Toolchain { erlc: None, cache: None }));
+    let with_laws = boundaries::calls().map(str::to_owned);
+    let of_one = signatures(BUILT_INS).filter(|(mfa, _)| mfa.arity == 1);
+    let of_one = of_one.map(|(mfa, _)| format!("erlang:apply({}, '{}', [A])", mfa.module, mfa.function));
+    let mut pairs = Vec::new();
+    for call in with_laws.chain(of_one) {
+        for a in boundaries::values() {
+            // One expression for all the values of B keeps the BEAM's share of the work small.
+            let attempt =
+                |b| format!("begin A = {a}, B = {b}, try {call} of V -> {{V}} catch C:R -> {{C, R}} end end");
+            let answered = boundaries::seconds(&call).filter_map(|b| {
+                let (ending, process) = run(erlang(&attempt(b)), &code);
+                Some((b, reenactment(&ending, &process).filter(|_| process.effects.is_empty())?))
+            });
+            let (seconds, ours): (Vec<_>, Vec<_>) = answered.unzip();
+            let theirs = format!(
+                "A = {a}, [try {call} of V -> {{V}} catch C:R -> {{C, R}} end || B <- [{}]]",
+                seconds.join(", ")
+            );
+            pairs.push([theirs, format!("[{}]", ours.join(", "))]);
+        }
+    }
+    assert_alike(&pairs, &[]);
+}
+
+#[test]
+#[ignore = "needs Erlang"]
 fn library_functions_agree_with_the_beam() {
     check(LIBRARY, 100);
 }
@@ -216,9 +249,13 @@ fn library_functions_agree_with_the_beam() {
 fn models_agree_with_the_built_ins_of_the_beam() {
     let models = reader::read_module(include_str!("../models.core"), |name| name).unwrap();
     let (mut samples, mut pairs) = (samples(), Vec::new());
+    let release = Library::installed(Toolchain { erlc: None, cache: None }).release();
     for Mfa { function: name, arity, .. } in models.definitions.iter().map(|definition| definition.mfa) {
         let Some((module, function)) = name.split_once(':') else { continue };
         let mfa = Mfa::new(module, function, arity);
+        if Builtin::find(mfa).is_some_and(|builtin| builtin.comes_after(release).is_some()) {
+            continue;
+        }
         let anything = "x".repeat(arity);
         let listed = signatures(BUILT_INS).chain(signatures(LIBRARY)).filter(|(each, _)| *each == mfa);
         for kinds in listed.map(|(_, kinds)| kinds).chain([anything.as_str()]) {

@@ -137,10 +137,10 @@ fn a_stub_behaves_as_its_built_in() {
 }
 
 #[test]
-fn operands_that_are_not_values_run_from_left_to_right() {
+fn operands_that_are_not_values_run_from_left_to_right_but_for_a_tail() {
     let (one, two) = ("call 'erlang':'throw'(X)", "call 'erlang':'throw'(2)");
     for body in [
-        format!("[{one} | {two}]"),
+        format!("[{two} | {one}]"),
         format!("~{{'b' => {one}, 'a' => {two}}}~"),
         format!("call X:{one} ({two})").replace(one, &format!("( {one} -| [] )")),
     ] {

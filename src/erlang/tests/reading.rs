@@ -6,8 +6,8 @@ use fastrand::Rng;
 
 use super::{Modules, OPTIMISED, UNOPTIMISED, answer, loaded, module, source};
 use crate::erlang::{CompileOptions, Toolchain, module_files};
-use crate::machine::{self, Concrete, Machine, Meter};
-use crate::term::{Dialect, Term};
+use crate::machine::{self, Code, Concrete, Machine, Meter};
+use crate::term::{Dialect, Mfa, Term};
 
 fn value_of(body: &str) -> String {
     answer("m:f()", &loaded(&[module("m", &format!("'f'/0 = fun () -> {body}"))]))
@@ -41,22 +41,41 @@ fn a_literal_that_does_not_fit_its_segment_is_no_pattern() {
 }
 
 #[test]
+fn core_that_is_not_known_makes_only_its_function_unsupported() {
+    for (body, expected) in [
+        ("{1 2}", "expected `,` or `}`, found `2`"),
+        ("'f'/256", "an arity from 0 to 255"),
+        ("→ 1", "not part of Core Erlang"),
+        ("\n  later 'construct' of\n  <X> -> X\n  end", "found `later`"),
+    ] {
+        let version = |constant| {
+            loaded(&[module("m", &format!("'f'/0 = fun () -> {body}\n'g'/0 = fun () -> {constant}"))])
+        };
+        let unsupported = answer("m:f()", &version(1));
+        assert!(
+            unsupported.starts_with("unsupported Core Erlang") && unsupported.contains(expected),
+            "{unsupported}"
+        );
+        assert_eq!(answer("m:g()", &version(1)), "1");
+        let unknown = |constant| version(constant).own_function(Mfa::new("m", "f", 0)).unwrap();
+        assert!(unknown(1) == unknown(1) && unknown(1) != unknown(2), "it may call anything");
+    }
+}
+
+#[test]
 fn errors_say_where_and_why() {
     for (body, expected) in [
         ("X", "line 2, column 19: unbound variable X"),
         ("apply 'g'/1(1)", "\"g\"/1, which is not defined"),
-        ("{1 2}", "expected `,` or `}`, found `2`"),
         ("'open", "never closed"),
         ("'\\x{d800}'", "a bad escape"),
         ("'\\x{é}'", "a bad escape"),
         ("1.0e999", "out of range"),
-        ("'f'/256", "an arity from 0 to 255"),
         ("try 1 of X -> X catch <C> -> C", "two or three variables"),
         ("letrec 'g'/1 = fun () -> 1 in 1", "disagree on its arity"),
         ("1 'f'/0 = fun () -> 2", "defined twice"),
         ("#{#<1>(8)}#", "a segment has"),
         ("( 1 -| [", "the text ends"),
-        ("→ 1", "not part of Core Erlang"),
     ] {
         assert!(error_in(body).contains(expected), "{body}: {}", error_in(body));
     }

@@ -30,6 +30,16 @@ pub const EFFECTFUL: EffectfulTable = &[
     }),
 ];
 
+/// The module of the built-ins by which linked code says what it relies on outside Erlang's semantics.
+pub const OWN_MODULE: &str = "$ciu";
+/// `depends_on(Code)` lets the world know of code that it may run. A run has no world, and goes on.
+pub const DEPENDS_ON: &str = "depends_on";
+/// `native(Name, Arguments)` gives `{ok, Result}` if native code has taken that function's place.
+pub const NATIVE: &str = "native";
+
+pub const OWN: EffectfulTable =
+    &[(DEPENDS_ON, 1, |_, _| Ok(Term::atom("ok"))), (NATIVE, 2, |a, _| unsupported(&atom(&a[0])?))];
+
 fn make_fun(module: &Term, function: &Term, arity: usize) -> Answer {
     require(arity <= 255)?;
     Ok(Term::leaf(Head::External(Mfa { module: atom(module)?, function: atom(function)?, arity })))
@@ -38,7 +48,8 @@ fn make_fun(module: &Term, function: &Term, arity: usize) -> Answer {
 fn raise(a: &[Term]) -> Answer {
     let class = atom(&a[0])?;
     require(["error", "exit", "throw"].contains(&class.as_str()))?;
-    for frame in elements(&a[2])? {
+    let frames = if *a[2].head() == Head::Trace { Vec::new() } else { elements(&a[2])? };
+    for frame in frames {
         let frame = tuple(frame)?;
         let location = match frame {
             [function, _, location @ ..] if look(function).map(|_| function.arity().is_some())? => location,

@@ -54,7 +54,7 @@ fn or_undefined(value: Option<Term>) -> Term {
 
 fn position(process: &Process, key: &Term) -> Answer<Option<usize>> {
     for (position, (stored, _)) in process.dictionary.iter().enumerate() {
-        if identical(stored, key)? {
+        if identical(stored, key, process.runtime.release)? {
             return Ok(Some(position));
         }
     }
@@ -103,7 +103,7 @@ fn write(text: String, process: &mut Process) -> Answer {
 }
 
 fn write_formatted(format: &Term, arguments: &Term, process: &mut Process) -> Answer {
-    match format::common_case(known(format)?, known(arguments)?) {
+    match format::common_case(known(format)?, known(arguments)?, process.runtime.release) {
         Some(text) => write(text, process),
         None => Ok(format::through_library(format, arguments)),
     }

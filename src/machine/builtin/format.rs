@@ -4,6 +4,7 @@
 use super::maps::MAX_ORDERED_KEYS;
 use super::text::{Encoding, character, characters};
 use super::value::{cells, elements};
+use crate::machine::Release;
 use crate::syntax::{Strings, erlang_value};
 use crate::term::{Head, Term};
 
@@ -11,7 +12,7 @@ use crate::term::{Head, Term};
 const UNBROKEN_COLUMNS: usize = 72;
 
 /// The text, if the call is a correct one that uses only the common directives.
-pub fn common_case(format: &Term, arguments: &Term) -> Option<String> {
+pub fn common_case(format: &Term, arguments: &Term, release: Release) -> Option<String> {
     let format: String = match format.as_atom() {
         Some(name) => name.to_owned(),
         None => cells(format).map(|code| character(code.ok()?.as_int()?)).collect::<Option<_>>()?,
@@ -30,9 +31,9 @@ pub fn common_case(format: &Term, arguments: &Term) -> Option<String> {
             'b' | 'B' => text += &arguments.next()?.as_int()?.to_string(),
             's' => text += &plain_text(arguments.next()?, Encoding::Latin1)?,
             't' if rest.next()? == 's' => text += &plain_text(arguments.next()?, Encoding::Utf8)?,
-            'w' => text += &written(arguments.next()?, Strings::Off)?,
+            'w' => text += &written(arguments.next()?, Strings::Off, release)?,
             'p' => {
-                text += &written(arguments.next()?, Strings::On)?;
+                text += &written(arguments.next()?, Strings::On, release)?;
                 let line = text.chars().rev().take_while(|&c| c != '\n');
                 (line.map(|c| if c == '\t' { 8 } else { 1 }).sum::<usize>() <= UNBROKEN_COLUMNS)
                     .then_some(())?;
@@ -50,15 +51,16 @@ fn plain_text(data: &Term, encoding: Encoding) -> Option<String> {
     }
 }
 
-/// `None` for a value whose text depends on identity, on hashing or on the encoding.
-fn written(value: &Term, strings: Strings) -> Option<String> {
+/// `None` for a value whose text depends on identity, on the node or on the encoding.
+fn written(value: &Term, strings: Strings, release: Release) -> Option<String> {
     let mut plain = true;
     value.walk(|part| {
         plain &= match part.head() {
             Head::Int(_) | Head::Float(_) | Head::Nil | Head::Cons | Head::Tuple => true,
-            Head::Atom(name) => name.is_ascii(),
+            Head::Atom(name) => name.is_ascii() && !["maybe", "else"].contains(&name.as_str()),
             Head::Bits(bits) => bits.padding == 0 && bits.bytes.is_ascii(),
-            Head::Map => part.children().len() <= 2 * MAX_ORDERED_KEYS,
+            Head::Map if release.sorts_atom_keys() => part.children().len() <= 2 * MAX_ORDERED_KEYS,
+            Head::Map => part.children().len() <= 2,
             _ => false,
         };
         plain

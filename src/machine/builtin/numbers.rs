@@ -2,8 +2,8 @@
 
 use dashu_base::{Abs, BitTest, Sign, UnsignedAbs};
 
-use super::PureTable;
 use super::value::{Answer, badarg, error, float, look, or_badarg, unsupported};
+use super::{NodeTable, PureTable};
 use crate::term::{Head, Integer, Term};
 
 /// The BEAM's own limit is higher, but one product of that size takes too long to interrupt.
@@ -24,14 +24,17 @@ pub const ERLANG: PureTable = &[
     ("bnot", 1, |a| Ok(Term::int(!operand(&a[0])?))),
     ("bsl", 2, |a| shift_left(operand(&a[0])?, operand(&a[1])?)),
     ("bsr", 2, |a| shift_left(operand(&a[0])?, &-operand(&a[1])?.clone())),
-    // OTP 25 leaves -0.0 as it is.
-    ("abs", 1, |a| unary(&a[0], "badarg", |x| x.abs(), |x| float(if x < 0.0 { -x } else { x }))),
     ("float", 1, |a| float(or_badarg(number(&a[0], "badarg")?.to_float())?)),
     ("trunc", 1, |a| rounded(&a[0], f64::trunc)),
     ("round", 1, |a| rounded(&a[0], f64::round)),
     ("floor", 1, |a| rounded(&a[0], f64::floor)),
     ("ceil", 1, |a| rounded(&a[0], f64::ceil)),
 ];
+
+pub const SIGNS: NodeTable = &[("abs", 1, |a, node| {
+    let keeps_sign = |x: f64| x == 0.0 && !node.release.tells_zeros_apart();
+    unary(&a[0], "badarg", |x| x.abs(), |x| float(if keeps_sign(x) { x } else { x.abs() }))
+})];
 
 /// Those that Rust takes from the system's C library, as the BEAM does.
 pub const MATH: PureTable = &[

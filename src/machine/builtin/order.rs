@@ -5,24 +5,28 @@ use std::cmp::Ordering;
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::PureTable;
+use super::NodeTable;
 use super::numbers::whole;
 use super::value::{boolean, look};
-use crate::machine::Obstacle;
+use crate::machine::{Obstacle, Release};
 use crate::term::{Head, Integer, Term};
 
-pub const ERLANG: PureTable = &[
-    ("=:=", 2, |a| boolean(identical(&a[0], &a[1])?)),
-    ("=/=", 2, |a| boolean(!identical(&a[0], &a[1])?)),
-    ("==", 2, |a| boolean(equal(&a[0], &a[1])?)),
-    ("/=", 2, |a| boolean(!equal(&a[0], &a[1])?)),
-    ("<", 2, |a| boolean(compare(&a[0], &a[1])?.is_lt())),
-    ("=<", 2, |a| boolean(compare(&a[0], &a[1])?.is_le())),
-    (">", 2, |a| boolean(compare(&a[0], &a[1])?.is_gt())),
-    (">=", 2, |a| boolean(compare(&a[0], &a[1])?.is_ge())),
-    ("min", 2, |a| Ok(a[usize::from(compare(&a[0], &a[1])?.is_gt())].clone())),
-    ("max", 2, |a| Ok(a[usize::from(compare(&a[0], &a[1])?.is_lt())].clone())),
+pub const ERLANG: NodeTable = &[
+    ("=:=", 2, |a, node| boolean(identical(&a[0], &a[1], node.release)?)),
+    ("=/=", 2, |a, node| boolean(!identical(&a[0], &a[1], node.release)?)),
+    ("==", 2, |a, node| boolean(equal(&a[0], &a[1], node.release)?)),
+    ("/=", 2, |a, node| boolean(!equal(&a[0], &a[1], node.release)?)),
+    ("<", 2, |a, node| boolean(compare(&a[0], &a[1], node.release)?.is_lt())),
+    ("=<", 2, |a, node| boolean(compare(&a[0], &a[1], node.release)?.is_le())),
+    (">", 2, |a, node| boolean(compare(&a[0], &a[1], node.release)?.is_gt())),
+    (">=", 2, |a, node| boolean(compare(&a[0], &a[1], node.release)?.is_ge())),
+    ("min", 2, |a, node| Ok(a[usize::from(compare(&a[0], &a[1], node.release)?.is_gt())].clone())),
+    ("max", 2, |a, node| Ok(a[usize::from(compare(&a[0], &a[1], node.release)?.is_lt())].clone())),
 ];
+
+/// What ordered iterators sort by.
+pub const INTERNAL: NodeTable =
+    &[("cmp_term", 2, |a, node| Ok(Term::int(compare_keys(&a[0], &a[1], node.release)? as i8)))];
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Numbers {
@@ -38,23 +42,23 @@ enum Question {
 }
 
 /// Erlang's term order, as `<` and `==` see it.
-pub fn compare(left: &Term, right: &Term) -> Result<Ordering, Obstacle> {
-    first_difference(left, right, Numbers::ByValue, Question::Order)
+pub fn compare(left: &Term, right: &Term, release: Release) -> Result<Ordering, Obstacle> {
+    first_difference(left, right, Numbers::ByValue, Question::Order, release)
 }
 
 /// The order of a map's keys, in which all integers come before all floats.
-pub fn compare_keys(left: &Term, right: &Term) -> Result<Ordering, Obstacle> {
-    first_difference(left, right, Numbers::IntegersFirst, Question::Order)
+pub fn compare_keys(left: &Term, right: &Term, release: Release) -> Result<Ordering, Obstacle> {
+    first_difference(left, right, Numbers::IntegersFirst, Question::Order, release)
 }
 
 /// `==`.
-pub fn equal(left: &Term, right: &Term) -> Result<bool, Obstacle> {
-    first_difference(left, right, Numbers::ByValue, Question::Equality).map(Ordering::is_eq)
+pub fn equal(left: &Term, right: &Term, release: Release) -> Result<bool, Obstacle> {
+    first_difference(left, right, Numbers::ByValue, Question::Equality, release).map(Ordering::is_eq)
 }
 
 /// `=:=`.
-pub fn identical(left: &Term, right: &Term) -> Result<bool, Obstacle> {
-    first_difference(left, right, Numbers::IntegersFirst, Question::Equality).map(Ordering::is_eq)
+pub fn identical(left: &Term, right: &Term, release: Release) -> Result<bool, Obstacle> {
+    first_difference(left, right, Numbers::IntegersFirst, Question::Equality, release).map(Ordering::is_eq)
 }
 
 fn first_difference(
@@ -62,17 +66,18 @@ fn first_difference(
     right: &Term,
     numbers: Numbers,
     question: Question,
+    release: Release,
 ) -> Result<Ordering, Obstacle> {
     /// After this many pairs, shared ones are remembered, so that the time is linear in the memory used.
     const UNREMEMBERED: usize = 1 << 12;
     if left.children().is_empty() || right.children().is_empty() {
-        return compare_roots(left, right, numbers);
+        return compare_roots(left, right, numbers, release);
     }
     let mut pending: SmallVec<[_; 16]> = SmallVec::from_elem((left, right, numbers), 1);
     let (mut visits, mut seen) = (0, FxHashSet::default());
     let mut undecided = None;
     while let Some((left, right, numbers)) = pending.pop() {
-        match compare_roots(left, right, numbers) {
+        match compare_roots(left, right, numbers, release) {
             Ok(Ordering::Equal) => {}
             Err(obstacle) if question == Question::Equality => {
                 undecided.get_or_insert(obstacle);
@@ -99,10 +104,20 @@ fn first_difference(
 }
 
 /// `Equal` if only the children can differ.
-fn compare_roots(left: &Term, right: &Term, numbers: Numbers) -> Result<Ordering, Obstacle> {
+fn compare_roots(
+    left: &Term,
+    right: &Term,
+    numbers: Numbers,
+    release: Release,
+) -> Result<Ordering, Obstacle> {
     Ok(match (look(left)?, look(right)?) {
         (Head::Int(a), Head::Int(b)) => a.cmp(b),
         (Head::Atom(a), Head::Atom(b)) => a.as_str().cmp(b.as_str()),
+        (Head::Float(a), Head::Float(b))
+            if numbers == Numbers::IntegersFirst && release.tells_zeros_apart() =>
+        {
+            a.0.total_cmp(&b.0)
+        }
         (Head::Float(a), Head::Float(b)) => a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal),
         (Head::Int(a), Head::Float(b)) => integer_to_float(a, b.0, numbers),
         (Head::Float(a), Head::Int(b)) => integer_to_float(b, a.0, numbers).reverse(),
@@ -144,15 +159,15 @@ fn rank(head: &Head) -> u8 {
 }
 
 /// Sorts by key, keeping equal keys in their order. The library's sorts cannot stop at an obstacle.
-pub fn sort_by_key<T>(mut items: Vec<(Term, T)>) -> Result<Vec<(Term, T)>, Obstacle> {
+pub fn sort_by_key<T>(mut items: Vec<(Term, T)>, release: Release) -> Result<Vec<(Term, T)>, Obstacle> {
     if items.len() < 2 {
         return Ok(items);
     }
     let mut sorted = Vec::with_capacity(items.len());
-    let mut later = sort_by_key(items.split_off(items.len() / 2))?.into_iter().peekable();
-    for item in sort_by_key(items)? {
+    let mut later = sort_by_key(items.split_off(items.len() / 2), release)?.into_iter().peekable();
+    for item in sort_by_key(items, release)? {
         while let Some(next) = later.peek()
-            && compare_keys(&next.0, &item.0)?.is_lt()
+            && compare_keys(&next.0, &item.0, release)?.is_lt()
         {
             sorted.extend(later.next());
         }
@@ -167,11 +182,12 @@ pub fn search<'a>(
     count: usize,
     key_at: impl Fn(usize) -> &'a Term,
     key: &Term,
+    release: Release,
 ) -> Result<Result<usize, usize>, Obstacle> {
     let (mut low, mut high) = (0, count);
     while low < high {
         let middle = low.midpoint(high);
-        match compare_keys(key_at(middle), key)? {
+        match compare_keys(key_at(middle), key, release)? {
             Ordering::Less => low = middle + 1,
             Ordering::Equal => return Ok(Ok(middle)),
             Ordering::Greater => high = middle,

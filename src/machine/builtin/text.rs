@@ -1,10 +1,10 @@
 //! Atoms and character data.
 
-use super::PureTable;
 use super::value::{
     Answer, Piece, atom, badarg, binary, boolean, cells, each_piece, error, from_bytes, integer, look,
     or_badarg, string, unsupported,
 };
+use super::{NodeTable, PureTable};
 use crate::term::{Head, Integer, Term};
 
 const MAX_ATOM_LENGTH: usize = 255;
@@ -26,8 +26,16 @@ pub const UNICODE: PureTable = &[
     }),
 ];
 
-/// As `erl` starts by default.
-pub const IO: PureTable = &[("printable_range", 0, |_| Ok(Term::atom("latin1")))];
+pub const IO: NodeTable = &[("printable_range", 0, |_, node| {
+    node.used_default = true;
+    Ok(Term::atom("latin1"))
+})];
+
+pub const FEATURES: NodeTable = &[("keywords", 0, |_, node| {
+    node.used_default = true;
+    let words: &[&str] = if node.release.0 >= 27 { &["maybe", "else"] } else { &[] };
+    Ok(Term::list(words.iter().copied().map(Term::atom)))
+})];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {

@@ -17,6 +17,10 @@ pub const ERLANG: PureTable = &[
     ("is_function", 1, |a| boolean(look(&a[0]).map(|_| a[0].arity().is_some())?)),
     ("is_function", 2, is_function_of_arity),
     ("is_integer", 1, |a| boolean(matches!(look(&a[0])?, Head::Int(_)))),
+    ("is_integer", 3, |a| {
+        let bounds = integer(&a[1])?..=integer(&a[2])?;
+        boolean(matches!(look(&a[0])?, Head::Int(number) if bounds.contains(&number)))
+    }),
     ("is_list", 1, |a| boolean(matches!(look(&a[0])?, Head::Nil | Head::Cons))),
     ("is_map", 1, |a| boolean(matches!(look(&a[0])?, Head::Map))),
     ("is_number", 1, |a| boolean(matches!(look(&a[0])?, Head::Int(_) | Head::Float(_)))),

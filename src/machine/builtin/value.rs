@@ -61,6 +61,7 @@ pub fn look(value: &Term) -> Result<&Head, Obstacle> {
     match value.head() {
         Head::Free(name) => Err(Obstacle::Needs(*name)),
         Head::Sum(_) | Head::Bound(_) | Head::Values => Err(unknown_part(value)),
+        Head::Trace => Err(Obstacle::inside_trace()),
         head if value.is_value() => Ok(head),
         _ => Err(unknown_part(value)),
     }

@@ -128,7 +128,10 @@ impl<'a> Runtime<'a> {
     fn stuck(&mut self, head: Head, operands: Vec<Value>) -> Result<Ending, Limit> {
         let mut operands = self.read_back(operands)?;
         let value = operands.pop();
-        let frame = Frame::from_term(&Term::new(head, operands.into_iter().chain([Term::leaf(Head::Hole)])));
+        let frame = Frame::read(
+            &Term::new(head, operands.into_iter().chain([Term::leaf(Head::Hole)])),
+            crate::term::Dialect::Calculus,
+        );
         Ok(frame.zip(value).map_or_else(
             || Ending::Blocked(Obstacle::Unsupported("a term that is not an expression".to_owned())),
             |(frame, value)| Ending::Stuck { frame, value },

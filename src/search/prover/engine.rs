@@ -96,7 +96,7 @@ impl<'a> Engine<'a> {
     pub fn new(goal: &'a Goal, setting: &Setting<'a>, library: Library) -> Self {
         Self {
             goal,
-            theory: Theory::new(goal.observation, setting.code, setting.meter),
+            theory: Theory::of(goal, setting.code, setting.meter),
             library,
             steps: Vec::new(),
             allowance: 300_000,

@@ -38,7 +38,7 @@ pub(super) use state::State;
 use super::{Outline, Setting, explain};
 use crate::kernel::{self, Measure, Proof, Sequent, Statement, Step, Theorem};
 
-use crate::machine::Meter;
+use crate::machine::{Meter, Obstacle};
 use crate::term::{Goal, Side};
 
 const ONE_WAY_CHECK: u64 = 500_000;
@@ -56,14 +56,20 @@ pub struct Prover<'a> {
 
 impl<'a> Prover<'a> {
     pub fn new(goal: &'a Goal, setting: &Setting<'a>) -> Self {
-        let engine = Engine::new(goal, setting, Library::default());
+        let mut engine = Engine::new(goal, setting, Library::default());
         let mut agenda = Agenda::default();
         let mut direction = |lower: Side| {
             let start =
                 Sequent::open(&Statement::of(goal, lower), &Measure::None, &engine.theory).ok().flatten();
             (lower, start.map(|start| agenda.add_goal(State::new(start))))
         };
-        let directions = goal.lower_sides().iter().map(|&lower| direction(lower)).collect();
+        let mut directions = Vec::new();
+        // The kernel would refuse any proof.
+        if engine.theory.depends_on_traces(goal) == Ok(true) {
+            engine.unsupported = Some(Obstacle::INSIDE_TRACE.to_owned());
+        } else {
+            directions.extend(goal.lower_sides().iter().map(|&lower| direction(lower)));
+        }
         Self { goal, setting: *setting, engine, agenda, directions, recalled: 0 }
     }
 

@@ -6,7 +6,7 @@ use super::library::Role;
 use super::simplify::Move;
 use super::state::State;
 use super::synthesis::functions_in;
-use crate::kernel::{Measure, Sequent, Theorem};
+use crate::kernel::{Measure, Sequent, Theorem, Theory};
 use crate::term::{Substitution, Term};
 
 /// A theorem whose sides branch more than this is not restated case by case.
@@ -19,8 +19,9 @@ impl Engine<'_> {
             |goal: &crate::term::Goal| functions_in(&Term::cons(goal.left.clone(), goal.right.clone()));
         self.theory.meter.spend(20)?;
         let (known, own) = (sides(theorem.goal()), sides(self.goal));
-        if theorem.goal().observation == self.goal.observation
-            && known.iter().any(|function| own.contains(function))
+        if known.iter().any(|function| own.contains(function))
+            && Theory::of(theorem.goal(), self.theory.code, self.theory.meter).observation
+                == self.theory.observation
         {
             self.recall(theorem)?;
         }

@@ -249,7 +249,10 @@ impl Play<'_> {
             let name = match builtin.call(&arguments, &mut self.process) {
                 Err(Obstacle::Needs(name)) => name,
                 // Other obstacles come from the arguments that this play drew, and say little about the goal.
-                Err(Obstacle::Unsupported(construct)) if construct == builtin.mfa().to_string() => {
+                Err(Obstacle::Unsupported(construct))
+                    if construct == builtin.mfa().to_string()
+                        || builtin.mfa().module == builtin::OWN_MODULE =>
+                {
                     self.cannot_run = Some(construct);
                     return Err(Halt::Abandoned);
                 }
@@ -258,7 +261,7 @@ impl Play<'_> {
             let is_accepted = |unknowns: &Unknowns| {
                 let arguments: Vec<_> =
                     arguments.iter().map(|argument| unknowns.resolved(argument)).collect();
-                match builtin.call(&arguments, &mut Process::default()) {
+                match builtin.call(&arguments, &mut Process::on(unknowns.release)) {
                     Ok(result) => *result.head() != Head::Outcome,
                     Err(obstacle) => matches!(obstacle, Obstacle::Needs(_)),
                 }
@@ -365,7 +368,8 @@ impl Play<'_> {
                 present.extend(closed.iter().cloned());
                 present.retain(|key| Some(key) != missing);
                 let entries = present.into_iter().map(|key| (key, self.unknowns.fresh())).collect();
-                let value = builtin::map_from_entries(entries).map_err(|_| Halt::Abandoned)?;
+                let value =
+                    builtin::map_from_entries(entries, self.unknowns.release).map_err(|_| Halt::Abandoned)?;
                 if !self.unknowns.assign(&root, value) {
                     return Err(Halt::Abandoned);
                 }

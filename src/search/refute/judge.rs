@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::draft::{self, Weight, wildcard};
 use super::{Setting, charge};
 use crate::kernel::{self, Fate, Refutation, Rejection, Witness};
-use crate::machine::{Ending, Exhausted};
+use crate::machine::{Ending, Exhausted, Release};
 use crate::search::diverges;
 use crate::term::{Dialect, Goal, Head, Name, Side, Term};
 
@@ -114,7 +114,7 @@ impl Judge<'_> {
         let refutation = kernel::refute(goal, witness, code, meter)?;
         let blemishes = match dialect {
             Dialect::Calculus => Blemishes::default(),
-            Dialect::Erlang => blemishes(&refutation, draft, is_ill_typed),
+            Dialect::Erlang => blemishes(&refutation, draft, is_ill_typed, code.release()),
         };
         Ok(Judgement::Refutes(Box::new(Found {
             draft: draft.clone(),
@@ -168,14 +168,15 @@ impl Judge<'_> {
     }
 }
 
-fn blemishes(refutation: &Refutation, draft: &Term, is_ill_typed: bool) -> Blemishes {
+fn blemishes(refutation: &Refutation, draft: &Term, is_ill_typed: bool, release: Release) -> Blemishes {
     let endings = [Side::Left, Side::Right].map(|side| refutation.fate(side).ending());
     let plain =
         Blemishes { is_ill_typed: is_ill_typed || draft::has_improper_list(draft), ..Blemishes::default() };
     match endings {
-        [Some(Ending::Value(a)), Some(Ending::Value(b))] => {
-            Blemishes { needs_effects: !kernel::values_differ(a, b) || draft::remembers(draft), ..plain }
-        }
+        [Some(Ending::Value(a)), Some(Ending::Value(b))] => Blemishes {
+            needs_effects: !kernel::values_differ(a, b, release) || draft::remembers(draft),
+            ..plain
+        },
         [Some(Ending::Exception { .. }), Some(Ending::Exception { .. })] => {
             Blemishes { both_raise: true, ..plain }
         }

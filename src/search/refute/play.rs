@@ -9,7 +9,7 @@ use super::samples::Samples;
 use super::unknowns::{self, Unknowns, is_data};
 use super::{Setting, charge, realise};
 use crate::kernel::Kinds;
-use crate::machine::{self, Code, Effect, Exhausted, Host, Machine, Meter, Process, Stop, builtin};
+use crate::machine::{self, Code, Effect, Exhausted, Host, Machine, Meter, Process, Release, Stop, builtin};
 use crate::term::{Condition, Dialect, Errors, Goal, Head, Integer, Linear, Side, Substitution, Term, deep};
 
 /// A step here also keeps the books, so it costs more than one of a plain run.
@@ -123,12 +123,14 @@ pub struct Play<'a> {
 
 impl<'a> Play<'a> {
     pub fn new(game: &Game, chooser: Chooser<'a>, samples: &'a mut Samples, setting: &Setting<'a>) -> Self {
+        let release =
+            if game.dialect == Dialect::Erlang { setting.code.release() } else { Release::default() };
         Self {
-            unknowns: Unknowns::new(game.dialect, setting.meter),
+            unknowns: Unknowns::new(game.dialect, release, setting.meter),
             opponent: Opponent::default(),
             chooser,
             samples,
-            process: Process::default(),
+            process: Process::on(release),
             drawn: Vec::new(),
             quotients: Vec::new(),
             is_ill_typed: false,
@@ -204,7 +206,7 @@ impl<'a> Play<'a> {
 
     /// The value or the exception that a program ends with.
     fn run(&mut self, program: Term, fuel: u64) -> Result<Result<Term, Halt>, Exhausted> {
-        self.process = Process::default();
+        self.process = Process::on(self.unknowns.release);
         self.opponent.begin_run();
         self.chooser.begin_run(self.turn == Turn::Second);
         let mut machine = Machine::new(program);
@@ -321,7 +323,9 @@ impl<'a> Play<'a> {
                     return Ok(false);
                 }
                 for (at, (key, inner)) in keys.iter().zip(entries.iter().skip(1).step_by(2)).enumerate() {
-                    let Some(found) = builtin::map_get(&map, key).map_err(|_| Halt::Abandoned)? else {
+                    let Some(found) =
+                        builtin::map_get(&map, key, self.unknowns.release).map_err(|_| Halt::Abandoned)?
+                    else {
                         return Ok(false);
                     };
                     let site = site.and(40 + at);
@@ -390,7 +394,7 @@ impl Host for Play<'_> {
             (self.test(site, value, pattern)? && self.bind(site, pattern, value, &mut bound)?)
                 .then_some(bound)
         } else {
-            machine::matches(pattern, value).map_err(|_| Halt::Abandoned)?
+            machine::matches(pattern, value, self.unknowns.release).map_err(|_| Halt::Abandoned)?
         };
         self.note_distance(site, pattern, value);
         self.chooser.pass(site, usize::from(found.is_some()));
@@ -443,6 +447,7 @@ fn effects(process: &Process) -> Term {
             Effect::Put(..) | Effect::Erase(_) => {}
         }
     }
-    let dictionary = builtin::map_from_entries(process.dictionary.clone()).unwrap_or_else(|_| Term::nil());
+    let dictionary = builtin::map_from_entries(process.dictionary.clone(), process.runtime.release)
+        .unwrap_or_else(|_| Term::nil());
     Term::tuple([Term::list(mailbox), Term::list(output), dictionary])
 }

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::choice::Site;
 use crate::kernel::Kinds;
-use crate::machine::builtin;
+use crate::machine::{Release, builtin};
 use crate::term::{Bits, Float, Head, Integer, Term};
 
 /// Bounds each collection, and so the dilution of the constants that are nearest to the goal.
@@ -207,7 +207,7 @@ impl Samples {
 
     /// A float, often at or beside the number that it will meet.
     pub fn float(&self, other: Option<f64>, rng: &mut Rng) -> Term {
-        const ROUNDED: [f64; 10] = [0.1, 0.2, 0.3, 0.7, 1.1, -0.1, 1.0e16, -1.0e16, 1.0e308, 1.0e-300];
+        const ROUNDED: [f64; 11] = [-0.0, 0.1, 0.2, 0.3, 0.7, 1.1, -0.1, 1.0e16, -1.0e16, 1.0e308, 1.0e-300];
         let offset = [0.0, 0.0, 0.5, -0.5][below(4, rng)];
         float(match rng.u8(..8) {
             0..3 if let Some(other) = other => other + offset,
@@ -310,7 +310,7 @@ impl Samples {
             Shape::Map => {
                 let keys = self.keys(echoes, rng);
                 let values = parts(keys.len());
-                builtin::map_from_entries(keys.into_iter().zip(values).collect()).ok()?
+                builtin::map_from_entries(keys.into_iter().zip(values).collect(), Release::default()).ok()?
             }
             Shape::Binary => binary(&self.text(size, rng)),
             Shape::Text => Term::list(self.text(size, rng).into_iter().map(Term::int)),

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::arithmetic::{self, Arithmetic, Is};
 use super::{charge, draft, samples};
 use crate::kernel::Kinds;
-use crate::machine::Meter;
+use crate::machine::{Meter, Release};
 use crate::term::{Dialect, Head, Integer, Linear, Name, Symbol, Term, deep};
 
 static UNKNOWN: LazyLock<Symbol> = LazyLock::new(|| "U".into());
@@ -68,16 +68,18 @@ pub struct Unknowns<'a> {
     changes: Vec<Change>,
     arithmetic: Rc<Arithmetic<'a>>,
     dialect: Dialect,
+    pub release: Release,
     meter: &'a Meter,
 }
 
 impl<'a> Unknowns<'a> {
-    pub fn new(dialect: Dialect, meter: &'a Meter) -> Self {
+    pub fn new(dialect: Dialect, release: Release, meter: &'a Meter) -> Self {
         Self {
             slots: Vec::new(),
             changes: Vec::new(),
             arithmetic: Rc::new(Arithmetic::new(meter)),
             dialect,
+            release,
             meter,
         }
     }
@@ -251,7 +253,7 @@ impl<'a> Unknowns<'a> {
                     }
                 }
                 _ if shared == Kinds::FUN => {}
-                ((Head::Float(a), _), (Head::Float(b), _)) if a.0 == b.0 => {}
+                ((Head::Float(a), _), (Head::Float(b), _)) if self.release.same_float(a.0, b.0) => {}
                 ((a, values), (b, patterns)) if a == b && values.len() == patterns.len() => {
                     pending.extend(values.iter().cloned().zip(patterns.iter().cloned()).rev());
                 }

@@ -14,7 +14,7 @@ const MAX_INLINE: usize = 100;
 /// Rows of the table can double in size one after another, and not everything that reads terms shares.
 const MAX_OPEN_SIZE: u32 = 1_000_000;
 
-const PLAIN: [(Head, &str); 16] = [
+const PLAIN: [(Head, &str); 17] = [
     (Head::Nil, "[]"),
     (Head::Cons, "cons"),
     (Head::Apply, "apply"),
@@ -26,6 +26,7 @@ const PLAIN: [(Head, &str); 16] = [
     (Head::Alias, "alias"),
     (Head::MapPattern, "has"),
     (Head::SelfPid, "self"),
+    (Head::Trace, "trace"),
     (Head::Tuple, "tuple"),
     (Head::Map, "map"),
     (Head::Values, "values"),

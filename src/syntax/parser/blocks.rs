@@ -139,7 +139,12 @@ impl Grammar<'_> {
         let value = sugar::bound(0);
         let body = results
             .map_or(value.clone(), |clauses| exhaustive(value, clauses, sugar::mismatch("try_clause")));
-        let exception = [sugar::bound(0), sugar::bound(1), Term::nil()];
+        // A stack trace is only made for a handler that asks for it.
+        let takes_trace = |handler: &Term| {
+            handler.children()[0].children().last().is_some_and(|last| *last.head() != Head::Wildcard)
+        };
+        let trace = if handlers.iter().any(takes_trace) { Term::leaf(Head::Trace) } else { Term::nil() };
+        let exception = [sugar::bound(0), sugar::bound(1), trace];
         let again = Term::clause(&[], Term::leaf(Head::Wildcard), Term::call("erlang", "raise", &exception));
         Ok((
             rest,

@@ -34,7 +34,9 @@ impl Grammar<'_> {
 
     fn prefixed<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Term> {
         match input.peek().fixed() {
-            "catch" => self.expression(input.advance()).map(|(rest, inner)| (rest, sugar::catch(inner))),
+            "catch" => {
+                self.expression(input.advance()).map(|(rest, inner)| (rest, sugar::catch(inner, None)))
+            }
             operator if operator::is_prefix(operator) && !literal::starts_number(input) => {
                 let (rest, operand) = self.nested(input.advance(), |input| self.prefixed(input))?;
                 Ok((rest, Term::call("erlang", operator, &[operand])))
@@ -63,12 +65,13 @@ impl Grammar<'_> {
         }
         let entry = |input| {
             let (input, key) = self.expression(input)?;
-            let function = match input.peek().fixed() {
-                "=>" => "put",
-                ":=" if map.is_some() => "update",
+            let must_exist = match input.peek().fixed() {
+                "=>" => false,
+                ":=" if map.is_some() => true,
                 _ => return fail(hints::expected("`=>`", input.peek())),
             };
-            self.expression(input.advance()).map(|(rest, value)| (rest, (function, key, value)))
+            self.expression(input.advance())
+                .map(|(rest, value)| (rest, sugar::MapUpdate { key, value, must_exist }))
         };
         let (rest, entries) = bracketed(input.advance(), "}", entry)?;
         let empty = Term::leaf(Head::Map);
@@ -77,9 +80,7 @@ impl Grammar<'_> {
             match map {
                 // With nothing to put, the subject must still be a map.
                 Some(map) if entries.is_empty() => Term::call("maps", "merge", &[map, empty]),
-                map => entries.into_iter().fold(map.unwrap_or(empty), |map, (function, key, value)| {
-                    Term::call("maps", function, &[key, value, map])
-                }),
+                map => sugar::map(map.unwrap_or(empty), entries, None),
             },
         ))
     }
@@ -91,7 +92,13 @@ impl Grammar<'_> {
             return self.remote_arity(rest.advance(), module, function);
         }
         let (rest, arguments) = self.arguments(rest)?;
-        Ok((rest, Term::apply(self.external(module, function, arguments.len()), arguments)))
+        Ok((
+            rest,
+            match module.as_atom().and(function.as_atom()) {
+                Some(_) => Term::apply(self.external(module, function, arguments.len()), arguments),
+                None => sugar::dynamic_call(module, function, arguments, None),
+            },
+        ))
     }
 
     /// What follows `fun`, if it names a function and does not define one.

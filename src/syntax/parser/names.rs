@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::input::{Checked, fail};
 use super::{Freedom, Grammar, hints};
 use crate::syntax::lexer::Token;
-use crate::syntax::{Diagnostic, nearest, printable, sugar};
+use crate::syntax::{Diagnostic, is_auto_imported, nearest, printable};
 use crate::term::{Head, Mfa, Name, Symbol, Term};
 
 /// The names that are known outside the text being read.
@@ -137,7 +137,7 @@ impl Grammar<'_> {
         let name = format!("{base}/{arity}");
         match self.resolve(&name, &span)? {
             Some(term) => Ok(term),
-            None if self.is_erlang() && sugar::is_auto_imported(base, arity) => {
+            None if self.is_erlang() && is_auto_imported(base, arity) => {
                 Ok(Term::leaf(Head::External(Mfa::new("erlang", base, arity))))
             }
             None => fail(
@@ -199,7 +199,9 @@ impl Grammar<'_> {
         let bound = locals.levels.iter().filter(|(name, levels)| *name != "_" && !levels.is_empty());
         names.extend(bound.map(|(name, _)| name.to_string()));
         if self.is_erlang() {
-            names.extend(sugar::auto_imported().map(|(name, arity)| format!("{name}/{arity}")));
+            names.extend(
+                crate::syntax::imported::auto_imported().map(|(name, arity)| format!("{name}/{arity}")),
+            );
         }
         names
     }

@@ -16,6 +16,7 @@ impl Writer<'_> {
             (Head::Float(number), _) => self.out.put(&literal::float_text(number.0), Class::Number),
             (Head::Bits(bits), _) => self.out.put(&literal::bits_text(bits, true, ascii), Class::String),
             (Head::SelfPid, _) => self.named_form("self", &[]),
+            (Head::Trace, _) => self.out.put(literal::TRACE, Class::Elision),
             (Head::Tuple, items) => self.enclosed(["{", "}"], items, self.is_spaced(term)),
             (Head::Values, items) => self.enclosed(["<", ">"], items, true),
             (Head::Map, entries) => self.map(entries, "=>", self.is_spaced(term)),

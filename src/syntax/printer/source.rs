@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::naming::{uses, variable_stem};
 use super::{PRINT_LIMIT, TooLarge, check_size, literal};
-use crate::syntax::is_auto_imported;
 use crate::syntax::operator::{self, Infix, Level, Operation};
+use crate::syntax::{is_auto_imported, sugar};
 use crate::term::{Binders, Head, Signature, Term, deep};
 
 /// Whether printable lists and binaries are shown as text, as by `~p`, or as numbers, as by `~w`.
@@ -154,6 +154,7 @@ impl Source {
             (_, (Head::Atom(text), _)) => self.put(&literal::atom_text(text)),
             (_, (Head::Bits(bits), _)) => self.put(&literal::bits_text(bits, self.strings, false)),
             (_, (Head::SelfPid, _)) => self.put("self()"),
+            (_, (Head::Trace, _)) => self.put(literal::TRACE),
             (_, (Head::Nil, _)) => self.put("[]"),
             (_, (Head::Cons, _)) => self.list(term),
             (_, (Head::Tuple | Head::Values, items)) => self.enclosed("{", items, ",", "}"),
@@ -189,6 +190,9 @@ impl Source {
                 )
             }
             (_, (Head::Select, [subject, clauses @ ..])) => self.select(subject, clauses),
+            _ if let Some(inner) = sugar::as_catch(term) => {
+                self.enclosed("(catch ", std::slice::from_ref(inner), "", ")")
+            }
             (_, (Head::Try(values, exception), [attempt, body, handler])) => {
                 self.attempt(attempt, (values, body), (exception, handler))
             }
@@ -234,14 +238,6 @@ impl Source {
         let mut tail = list;
         let mut separator = "[";
         while let (Head::Cons, [head, rest]) = tail.view() {
-            // The machine evaluates the tail first, and Erlang the head.
-            if has_work(head) && has_work(rest) {
-                let name = self.fresh("Tail");
-                self.put(if separator == "[" { "" } else { "|" })?;
-                self.enclosed(&format!("begin {name} = "), std::slice::from_ref(rest), "", ", ")?;
-                self.enclosed("[", std::slice::from_ref(head), "", &format!("|{name}] end"))?;
-                return self.put(if separator == "[" { "" } else { "]" });
-            }
             self.put(separator)?;
             self.term(head, Level::Open)?;
             (tail, separator) = (rest, ",");
@@ -331,26 +327,6 @@ impl Source {
 /// The pattern that binds a value list, which is written as a tuple.
 fn binding(names: &[String]) -> String {
     if let [name] = names { name.clone() } else { format!("{{{}}}", names.join(",")) }
-}
-
-/// Whether evaluating a term can do more than build data. A pattern or a literal map cannot.
-fn has_work(term: &Term) -> bool {
-    let mut found = false;
-    term.walk(|part| {
-        let is_data = match part.view() {
-            (Head::Cons | Head::Tuple | Head::Bind | Head::Wildcard | Head::Alias | Head::MapPattern, _) => {
-                true
-            }
-            (Head::Apply, [callee, _, _, map]) => {
-                matches!(callee.head(), Head::External(mfa) if mfa.parts() == ("maps", "put", 3))
-                    && *map.head() == Head::Map
-            }
-            _ => part.is_value(),
-        };
-        found |= !is_data;
-        !found && !part.is_value()
-    });
-    found
 }
 
 fn level(term: &Term) -> Level {

@@ -66,7 +66,7 @@ fn readers_compose() {
     assert!(!reader.accept("with") && reader.accept("under"));
     let frames = reader.frames().unwrap();
     assert_eq!(frames.iter().map(show).collect::<Vec<_>>(), ["□ + 1", "[□]"]);
-    assert!(frames.iter().all(|frame| Frame::from_term(frame).is_some()));
+    assert!(frames.iter().all(|frame| Frame::read(frame, Dialect::Calculus).is_some()));
     assert!(reader.rest().starts_with("with") && reader.accept("with"));
     assert_eq!(reader.substitution().unwrap().get(Name::new("X")), Some(&Term::nil()));
     assert_eq!(reader.finish(), Ok(()));
@@ -147,7 +147,10 @@ fn erlang_blocks_mean_what_they_do_in_erlang() {
         ("case \"abc\" of \"ab\" ++ T -> T end", "\"c\""),
         ("case 1 of X when hd(X) -> a; X when X > 1; X < 2, X > 0 -> b end", "b"),
         ("if 1 > 2 -> a; true -> b end", "b"),
-        ("{catch throw(a), catch exit(b), catch error(c), catch d}", "{a,{'EXIT',b},{'EXIT',{c,[]}},d}"),
+        (
+            "{catch throw(a), catch exit(b), catch error(c), catch d}",
+            "{a,{'EXIT',b},{'EXIT',{c,[{'?','?',0,[]}]}},d}",
+        ),
         ("let Y = 1 in try throw(2) of _ -> a catch error:_ -> b; X -> {X, Y} end", "{2,1}"),
         ("let Y = 1 in try 2 of X -> {X, Y} catch _:_ -> b end", "{2,1}"),
         ("try try exit(a) catch _ -> b end catch C:R -> {C, R} end", "{exit,a}"),

@@ -171,7 +171,7 @@ fn erlang_source_binds_each_variable_once() {
             "try m:f() catch _:R -> R end",
             "try m:f() catch Class:Reason -> case {Class,Reason,[]} of {_,R,_} -> R end end",
         ),
-        ("[m:a(), m:b()]", "begin Tail = [m:b()], [m:a()|Tail] end"),
+        ("[m:a(), m:b()]", "[m:a(),m:b()]"),
     ] {
         assert_eq!(erlang_source(&erlang(text)).unwrap(), source);
         erlang(source);

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::super::state::digest;
 use crate::kernel::{Callee, Evaluation, Theory};
-use crate::machine::{self, Concrete, Exhausted, Host, Machine, Meter, Stop};
+use crate::machine::{Concrete, Exhausted, Host, Machine, Meter, Stop};
 use crate::term::{Dialect, Head, Mfa, Term, deep};
 
 /// The module of the functions that stand in for unknown ones. No Erlang module has this name.
@@ -170,7 +170,7 @@ impl Host for Evaluator<'_> {
     }
 
     fn matches(&mut self, pattern: &Term, value: &Term) -> Result<Option<Vec<Term>>, Abandoned> {
-        machine::matches(pattern, value).map_err(|_| Abandoned)
+        self.concrete.matches(pattern, value).map_err(|_| Abandoned)
     }
 
     fn add(&mut self, left: &Term, right: &Term) -> Result<Option<Term>, Abandoned> {

@@ -232,7 +232,9 @@ impl Sampler<'_> {
         Ok(Some(match claim.wanted {
             Wanted::Ends => true,
             Wanted::Same => run.after == wanted.after && (both_raise || run.result() == wanted.result()),
-            Wanted::Similar => both_raise || !values_differ(&run.result(), &wanted.result()),
+            Wanted::Similar => {
+                both_raise || !values_differ(&run.result(), &wanted.result(), machine::Release::default())
+            }
         }))
     }
 }
@@ -240,7 +242,9 @@ impl Sampler<'_> {
 fn meets(constraint: &Constraint, model: &Substitution) -> bool {
     debug_assert!(constraint.terms().all(|term| determines(model, term)));
     match constraint.map(|term| term.substitute(model)) {
-        Constraint::Apart(value, pattern) => machine::matches(&pattern, &value) == Ok(None),
+        Constraint::Apart(value, pattern) => {
+            machine::matches(&pattern, &value, machine::Release::default()) == Ok(None)
+        }
         Constraint::AtLeastZero(value) => value.as_int().is_some_and(|number| *number >= 0.into()),
         Constraint::Similar(lower, upper) => lower == upper,
         Constraint::Endless(..) => true,

@@ -178,7 +178,7 @@ impl Narrower<'_> {
                     .step_by(2)
                     .map(|key| (self.complete(key), self.hole(budget / 2)))
                     .collect();
-                machine::builtin::map_from_entries(entries).ok()?
+                machine::builtin::map_from_entries(entries, self.concrete.process.runtime.release).ok()?
             }
             _ => pattern.map_children(|_, _| self.hole(budget / 2)),
         };
@@ -224,7 +224,9 @@ impl Narrower<'_> {
                 let entries = (0..self.random.u8(..4))
                     .map(|key| (Term::int(key), Term::int(self.random.u8(..4))))
                     .collect();
-                machine::builtin::map_from_entries(entries).into_iter().collect()
+                machine::builtin::map_from_entries(entries, self.concrete.process.runtime.release)
+                    .into_iter()
+                    .collect()
             }
             Kinds::FUN => (1..3).map(|arity| arbitrary_function(self.random.u8(..), arity)).collect(),
             _ if self.random.u8(..8) == 0 => constants(Dialect::Erlang),
@@ -248,7 +250,8 @@ impl Host for Narrower<'_> {
         if !self.shape(pattern, value, false) {
             return Ok(None);
         }
-        Ok(machine::matches(&self.resolve_all(pattern), &self.resolve_all(value)).unwrap_or(None))
+        let (pattern, value) = (self.resolve_all(pattern), self.resolve_all(value));
+        Ok(self.concrete.matches(&pattern, &value).unwrap_or(None))
     }
 
     fn add(&mut self, left: &Term, right: &Term) -> Result<Option<Term>, ()> {

@@ -44,7 +44,11 @@ impl Beam {
     pub fn compile(&mut self, module: &str, [old, new]: &[String; 2]) -> Result<bool> {
         fs::write(self.folder.path().join("old.erl"), old)?;
         fs::write(self.folder.path().join("new.erl"), new)?;
-        Ok(self.ask(&["compile", module])? == "passed")
+        match self.ask(&["compile", module])?.as_str() {
+            "passed" => Ok(true),
+            "refused" => Ok(false),
+            reply => Err(format!("the judge on the BEAM said `{reply}`").into()),
+        }
     }
 
     pub fn forget(&mut self) -> Result<()> {

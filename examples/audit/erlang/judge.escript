@@ -70,7 +70,7 @@ check("agree", Module, Calls, Shallow) ->
     first_difference(Module, [Call || {Call, Old, New} <- Runs, compare(Old, New, View) =:= differ], View);
 check("imitates", Module, [Call, Imitation], View) ->
     [Real, Claimed] = runs(Module, old, [Call, Imitation], View#view{limit = ?LONG_RUN}),
-    case compare(Real, Claimed, View) of
+    case compare(untraced(Real), untraced(Claimed), View) of
         same -> passed;
         unclear -> unclear;
         differ -> {wrong, [["BEAM  ", show(Real)], ["ciu   ", show(Claimed)]]}
@@ -82,6 +82,12 @@ check(_Differ, Module, [Call], View) ->
         unclear -> unclear;
         differ -> passed
     end.
+
+%% An evaluation may print a stack trace as the empty list.
+untraced('$stack') -> [];
+untraced([Head | Tail]) -> [untraced(Head) | untraced(Tail)];
+untraced(Tuple) when is_tuple(Tuple) -> list_to_tuple(untraced(tuple_to_list(Tuple)));
+untraced(Term) -> Term.
 
 first_difference(_, [], _) -> passed;
 first_difference(Module, [Call | Calls], View) ->
@@ -208,7 +214,7 @@ within(Job, [Worker | _] = Processes, Depth, View) ->
                 Fun <- lists:sublist(lists:reverse(Handed), 2),
                 Arguments <- samples(erlang:fun_info(Fun, arity)),
                 {Where, Perform} <- [{"another process", fun apart/4}, {"its own", fun within/4}]],
-    #run{ending = Plain, effects = PlainEffects, dictionary = bag(Entries), funs = Later}.
+    #run{ending = Plain, effects = PlainEffects, dictionary = maps:from_list(Entries), funs = Later}.
 
 samples({arity, 0}) -> [[]];
 samples({arity, Arity}) -> [lists:sublist([A, 2 | lists:duplicate(Arity, A)], Arity) || A <- [1, -1.0, [a]]].
@@ -247,7 +253,7 @@ output({put_chars, Encoding, Module, Function, Arguments}) ->
 output({put_chars, Encoding, Characters}) ->
     case catch unicode:characters_to_list(Characters, Encoding) of
         %% Before OTP 27 the two zeros are one value.
-        Text when is_list(Text), 0.0 =:= -1 * 0.0 -> {ok, lists:flatten(string:replace(Text, "-0.0", "0.0", all))};
+        Text when is_list(Text), float(0) =:= -1 * float(0) -> {ok, lists:flatten(string:replace(Text, "-0.0", "0.0", all))};
         Text when is_list(Text) -> {ok, Text};
         _ -> {{error, put_chars}, []}
     end;

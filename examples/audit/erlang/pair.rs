@@ -106,10 +106,11 @@ fn initial(name: &str) -> &str {
 
 impl fmt::Display for Pair<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let ([old, new], flags) = (&self.sources, self.mode.flags().join(" "));
+        let ([old, new], flags) =
+            (&self.sources, self.mode.flags().iter().flat_map(|flag| [" ", flag]).collect::<String>());
         write!(
             f,
-            "Erlang pair {}\nciu diff old.erl new.erl {flags}\n% old.erl\n{old}% new.erl\n{new}",
+            "Erlang pair {}\nciu diff old.erl new.erl{flags}\n% old.erl\n{old}% new.erl\n{new}",
             self.number
         )
     }

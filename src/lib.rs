@@ -23,6 +23,7 @@ mod export;
 mod facade;
 mod kernel;
 mod machine;
+mod project;
 mod render;
 mod search;
 mod session;

@@ -10,9 +10,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use self::report::Tally;
 use super::Status;
-use crate::diff::{self, Input, Question, Selector, Versions};
+use crate::diff::{self, Question, Selector, Versions};
 use crate::erlang::{CompileOptions, Toolchain};
 use crate::machine::Interrupt;
+use crate::project::{Input, Topic};
 use crate::render::json;
 use crate::session::transcript::{self, Record, Transcript};
 use crate::session::{Failure, Settings, settings};
@@ -203,6 +204,10 @@ pub fn run(args: &Args, settings: Settings, console: &mut Console) -> Result<Sta
     if interrupt.is_raised() {
         return Ok(Status::Interrupted);
     }
+    console.write(&match args.json {
+        true => versions.notices.iter().map(|notice| json::line(&report::notice_object(notice))).collect(),
+        false => report::notices_text(&versions.notices, look),
+    });
     console.write(&if args.json { json::line(&tally.object()) } else { tally.text(look) });
     if let Some(path) = &args.record {
         let mut records = args.opening(&versions);
@@ -213,7 +218,9 @@ pub fn run(args: &Args, settings: Settings, console: &mut Console) -> Result<Sta
         }
         Transcript::new(records, versions.library().used()).write(path)?;
     }
-    Ok(tally.status())
+    versions.check_built().map_err(failure)?;
+    let is_whole = versions.notices.iter().all(|notice| notice.topic != Topic::Changed);
+    Ok(tally.status(is_whole))
 }
 
 /// Shows progress on a terminal, and leaves no trace.

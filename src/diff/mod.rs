@@ -3,9 +3,7 @@
 //! This layer only states goals and chooses among witnesses. The search finds each verdict and the
 //! kernel checks it, as for any other goal.
 
-mod git;
 mod judge;
-
 mod selector;
 mod specs;
 mod versions;
@@ -18,7 +16,7 @@ use rayon::iter::{ParallelBridge, ParallelIterator};
 
 pub use self::judge::{Finding, Judgement, Note};
 pub use self::selector::Selector;
-pub use self::versions::{Input, Pair, Versions};
+pub use self::versions::{Pair, Versions};
 use crate::machine::Interrupt;
 use crate::term::{Effects, Errors};
 
@@ -38,8 +36,8 @@ pub struct Question {
 pub enum Error {
     #[error(transparent)]
     Erlang(#[from] crate::erlang::Error),
-    #[error("{0}")]
-    Git(String),
+    #[error(transparent)]
+    Project(#[from] crate::project::Error),
     #[error("neither version exports a function that `{0}` selects")]
     NothingSelected(Selector),
 }

@@ -1,35 +1,26 @@
 //! Loading the two versions, and pairing their functions.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
-use super::{Error, Selector, git};
-use crate::erlang::{self, CompileOptions, Library, Module, Modules, Source, Toolchain};
+use super::{Error, Selector};
+use crate::erlang::{CompileOptions, Library, Module, Modules, Source, Toolchain};
+use crate::project::{self, Built, Input, Notice, Part, Topic};
 use crate::term::{Mfa, Symbol, Term};
-
-/// Starting `erlc` costs about as much as compiling this many modules.
-const FILES_A_START: usize = 4;
-
-pub enum Input {
-    /// Each a `.erl` file, a `.core` file or a folder.
-    Paths { old: PathBuf, new: PathBuf },
-    /// A revision against the working tree, beneath `paths` or else the working directory.
-    Git { revision: String, paths: Vec<PathBuf> },
-}
 
 pub struct Version {
     /// The name that it is loaded under.
     pub alias: String,
     pub sources: Vec<Source>,
+    /// Those whose exports are compared.
     modules: Vec<Arc<Module>>,
 }
 
 pub struct Versions {
     pub old: Version,
     pub new: Version,
+    /// What the user should know of how they were built.
+    pub notices: Vec<Notice>,
     pub(super) code: Modules,
     /// Two files are versions of each other even if their modules are named differently.
     are_files: bool,
@@ -50,54 +41,28 @@ impl Pair {
     }
 }
 
-/// Files to compile, with the folder at which relative paths start.
-pub(super) struct Files {
-    pub base: PathBuf,
-    pub paths: Vec<PathBuf>,
-    pub options: CompileOptions,
-}
-
-impl Files {
-    fn at(path: &Path, options: &CompileOptions) -> Result<Self, Error> {
-        Ok(Self { base: PathBuf::new(), paths: erlang::module_files(path)?, options: options.clone() })
-    }
-
-    /// Each version has half of the cores.
-    fn compile(&self, toolchain: &Toolchain) -> Result<Vec<Source>, erlang::Error> {
-        let share = self.paths.len().div_ceil(rayon::current_num_threads().div_ceil(2)).max(FILES_A_START);
-        let compile = |paths| toolchain.compile(&self.base, paths, &self.options);
-        let batches: Vec<_> = self.paths.par_chunks(share).map(compile).collect();
-        Ok(batches.into_iter().collect::<Result<Vec<_>, _>>()?.concat())
-    }
-}
-
 impl Versions {
     pub fn load(input: &Input, toolchain: &Toolchain, options: &CompileOptions) -> Result<Self, Error> {
-        let compile =
-            |old: &Files, new: &Files| rayon::join(|| old.compile(toolchain), || new.compile(toolchain));
-        let (old, new, are_files) = match input {
-            Input::Paths { old, new } => {
-                let sources = compile(&Files::at(old, options)?, &Files::at(new, options)?);
-                (sources.0?, sources.1?, !old.is_dir() && !new.is_dir())
-            }
-            Input::Git { revision, paths } => {
-                let checkout = git::Checkout::new(revision, paths, options)?;
-                let (old, new) = compile(&checkout.old, &checkout.new);
-                (old.map_err(|error| Error::Git(format!("at {revision}: {error}")))?, new?, false)
-            }
-        };
-        Self::of(old, new, are_files, Library::installed(toolchain.clone()))
-    }
-
-    fn of(old: Vec<Source>, new: Vec<Source>, are_files: bool, library: Library) -> Result<Self, Error> {
-        let aliases = ["old", "new"].map(|word| free_alias(word, &old, &new));
-        let mut code = Modules::new(library);
-        let mut load = |sources: Vec<Source>, alias: &String| {
-            let modules = code.load(&sources, Some(alias))?;
+        let Built { versions, notices } = Built::new(input, toolchain, options)?;
+        let [old, new] = versions.map(|parts| -> (Vec<_>, Vec<_>) {
+            parts.into_iter().map(|Part { source, is_compared }| (source, is_compared)).unzip()
+        });
+        let aliases = ["old", "new"].map(|word| free_alias(word, &old.0, &new.0));
+        let mut code = Modules::new(Library::installed(toolchain.clone()));
+        let mut load = |(sources, are_compared): (Vec<Source>, Vec<bool>), alias: &String| {
+            let loaded = code.load(&sources, Some(alias))?.into_iter().zip(are_compared);
+            let modules = loaded.filter_map(|(module, is_compared)| is_compared.then_some(module)).collect();
             Ok::<_, Error>(Version { alias: alias.clone(), sources, modules })
         };
         let (old, new) = (load(old, &aliases[0])?, load(new, &aliases[1])?);
-        Ok(Self { old, new, code, are_files })
+        Ok(Self { old, new, notices, code, are_files: input.is_two_files() })
+    }
+
+    /// Fails if a module that was asked for has no Core in one of the versions.
+    pub fn check_built(&self) -> Result<(), Error> {
+        let failures: Vec<_> =
+            self.notices.iter().filter(|notice| notice.topic == Topic::Unbuilt).cloned().collect();
+        if failures.is_empty() { Ok(()) } else { Err(project::Error::Unbuilt(failures).into()) }
     }
 
     pub fn library(&self) -> &Library {
@@ -121,6 +86,7 @@ impl Versions {
         let (mut old, mut new) = (exports(&self.old), exports(&self.new));
         let mut all: BTreeSet<Mfa> = old.keys().chain(new.keys()).copied().collect();
         if let Some(idle) = only.iter().find(|selector| !all.iter().any(|&mfa| selector.selects(mfa))) {
+            self.check_built()?;
             return Err(Error::NothingSelected(idle.clone()));
         }
         all.retain(|&mfa| only.is_empty() || only.iter().any(|selector| selector.selects(mfa)));

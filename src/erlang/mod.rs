@@ -31,7 +31,9 @@ pub use modules::{Module, Modules};
 pub use native::generated;
 pub use reader::SyntaxError;
 pub use recursion::close;
-pub use toolchain::{CompileOptions, Source, Toolchain, is_module_file, module_files, scratch_folder};
+#[cfg(test)]
+pub use toolchain::module_files;
+pub use toolchain::{CompileOptions, Source, Toolchain, decode, is_module_file, printable, scratch_folder};
 
 /// Why Erlang code could not be loaded.
 #[derive(Clone, Debug, thiserror::Error)]

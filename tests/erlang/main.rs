@@ -8,6 +8,8 @@ mod compiling;
 mod diff;
 mod examples;
 mod git;
+mod layouts;
+mod omissions;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -46,6 +48,16 @@ impl Sandbox {
         let path = self.path(name);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
         fs::write(path, text).unwrap();
+    }
+
+    /// Writes a file into the folders `old` and `new`, with 1 and 2 for each `@`.
+    fn write_both(&self, name: &str, text: &str) {
+        self.write(&format!("old/{name}"), &text.replace('@', "1"));
+        self.write(&format!("new/{name}"), &text.replace('@', "2"));
+    }
+
+    fn diff_both(&self) -> Done {
+        self.ciu(&["diff", "--json", "old", "new"])
     }
 
     fn command(&self, program: &str, within: &str) -> Command {
@@ -90,10 +102,34 @@ impl Done {
             .collect()
     }
 
+    /// The verdicts, but with the two results in place of `refuted`, as in `m:f/0 1 2`.
+    #[track_caller]
+    fn results(&self) -> Vec<String> {
+        assert!(!self.objects("summary").is_empty(), "{}{}", self.stdout, self.stderr);
+        let result = |each: &Value| match (each["old"]["value"].as_str(), each["new"]["value"].as_str()) {
+            (Some(old), Some(new)) => format!("{} {old} {new}", name(each)),
+            _ => format!("{} {}", name(each), text(&each["verdict"])),
+        };
+        self.objects("function").iter().map(result).collect()
+    }
+
+    /// All that the notices of one topic are about.
+    fn noticed(&self, topic: &str) -> Vec<String> {
+        let notices = self.objects("notice").into_iter().filter(|notice| notice["topic"] == topic);
+        notices
+            .flat_map(|notice| serde_json::from_value::<Vec<String>>(notice["about"].clone()).unwrap())
+            .collect()
+    }
+
     #[track_caller]
     fn assert_refused(&self, message: &str) {
         assert!(self.status == 2 && self.stderr.contains(message), "{}: {}", self.status, self.stderr);
     }
+}
+
+/// A module whose one function, `f/0`, has this body.
+fn module(name: &str, attributes: &str, body: &str) -> String {
+    format!("-module({name}).\n-export([f/0]).\n{attributes}\nf() -> {body}.\n")
 }
 
 fn text(value: &Value) -> &str {

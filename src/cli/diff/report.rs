@@ -6,6 +6,7 @@ use crate::cli::Status;
 use crate::diff::{Finding, Note};
 use crate::kernel::Fate;
 use crate::machine::{Effect, Ending};
+use crate::project::{Notice, Topic};
 use crate::render::{Line, Look, Page, Style, counted};
 use crate::syntax::{Strings, atom_text, erlang_value};
 use crate::term::{Mfa, Term};
@@ -155,6 +156,35 @@ pub fn text(mfa: Mfa, finding: &Finding, look: Look) -> String {
     page.into_text()
 }
 
+pub fn notice_object(notice: &Notice) -> Value {
+    let topic = match notice.topic {
+        Topic::Skipped => "skipped",
+        Topic::Unread => "not-followed",
+        Topic::Changed => "changed",
+        Topic::Unbuilt => "not-compiled",
+    };
+    json!({"kind": "notice", "topic": topic, "message": notice.message, "about": notice.about})
+}
+
+/// The modules that do not compile are left for the error with which the command ends.
+pub fn notices_text(notices: &[Notice], look: Look) -> String {
+    let line = || Line::new(look);
+    let room = look.width.saturating_sub(MARGIN).max(20);
+    let mut page = Page::new(look);
+    for (position, notice) in notices.iter().filter(|notice| notice.topic != Topic::Unbuilt).enumerate() {
+        if position == 0 {
+            page.push(&line());
+        }
+        let (style, word) = if notice.topic == Topic::Changed {
+            (Style::Unsure, "warning")
+        } else {
+            (Style::Faint, "notice")
+        };
+        page.hang(&line().add(style, word).padded(MARGIN), &line().plain(&notice.message).wrapped(room));
+    }
+    page.into_text()
+}
+
 #[derive(Default)]
 pub struct Tally {
     proved: u64,
@@ -175,10 +205,11 @@ impl Tally {
         } += 1;
     }
 
-    /// A function that is removed breaks its callers; one that is added breaks nobody.
-    pub fn status(&self) -> Status {
+    /// A function that is removed breaks its callers; one that is added breaks nobody. Unless the verdicts
+    /// cover the whole change, something is unknown.
+    pub fn status(&self, is_whole: bool) -> Status {
         match (self.refuted + self.removed, self.unknown) {
-            (0, 0) => Status::Success,
+            (0, 0) if is_whole => Status::Success,
             (0, _) => Status::Unknown,
             _ => Status::CheckFailed,
         }

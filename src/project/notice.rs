@@ -169,7 +169,11 @@ fn by_folder(files: &[String]) -> Vec<String> {
         ([_, _, ..], Some(folder)) => format!("{folder} ({} files)", run.len()),
         _ => run[0].clone(),
     };
-    files.chunk_by(|a, b| top(a).is_some() && top(a) == top(b)).map(entry).collect()
+    let entries: Vec<_> = files.chunk_by(|a, b| top(a).is_some() && top(a) == top(b)).map(entry).collect();
+    match entries.len() > SPELLED_OUT && shared > 0 {
+        true => vec![format!("{} ({} files)", &files[0][..shared], files.len())],
+        false => entries,
+    }
 }
 
 pub fn of_unread<'a>(inputs: impl Iterator<Item = (&'a String, &'a Unread)>) -> Option<Notice> {

@@ -102,8 +102,21 @@ impl Version<'_> {
     }
 
     fn mentions(&self, module: &str) -> bool {
-        let atom = quoted(module);
-        self.built.iter().any(|(_, source)| source.core.contains(&atom))
+        self.contains(&quoted(module))
+    }
+
+    fn calls(&self, module: &str) -> bool {
+        self.contains(&format!("{}:", quoted(module)))
+    }
+
+    fn contains(&self, text: &str) -> bool {
+        self.built.iter().any(|(_, source)| source.core.contains(text))
+    }
+
+    /// The texts of the files of that name which gave no module.
+    fn omitted_texts(&self, module: &str) -> Vec<Option<String>> {
+        let namesakes = self.plan.omitted.iter().filter(|omission| tree::stem(&omission.file) == module);
+        namesakes.map(|omission| tree::read_text(&omission.file).ok()).collect()
     }
 }
 
@@ -112,15 +125,21 @@ fn quoted(atom: &str) -> String {
 }
 
 /// A module with no Core would pass for one from outside, which is the same in both versions. So it gets a
-/// stand-in, on which nothing can be proved: always if it is part of the build, and else if the code names it.
+/// stand-in, on which nothing can be proved: always if it is part of the build, and else if the code may mean it.
 fn parts(versions: [Version; 2], foreign: BTreeSet<String>, has_file: bool) -> [Vec<Part>; 2] {
     let is_named = |name: &str| !has_file && versions.iter().any(|version| version.mentions(name));
+    // An example that is called `socket` is not what each such atom means.
+    let is_meant = |name: &str| {
+        is_named(name)
+            && (versions.iter().any(|version| version.calls(name))
+                || versions[0].omitted_texts(name) != versions[1].omitted_texts(name))
+    };
     let mut unbuilt = BTreeSet::new();
     let stand_ins = versions.each_ref().map(|version| {
         let mut names: BTreeSet<_> = foreign.iter().filter(|name| is_named(name)).cloned().collect();
         for omission in &version.plan.omitted {
             let name = tree::stem(&omission.file);
-            if omission.is_failure() || is_named(&name) {
+            if omission.is_failure() || is_meant(&name) {
                 names.insert(name.clone());
             }
             // A module that has left the build is removed, and one that cannot be compiled is not.

@@ -134,7 +134,7 @@ core({File, Given}, Unbuilt, #{home := Home, store := Store}) ->
                 {error, eexist} -> ok;
                 ok -> write_core(Forms, Options, Out)
             end,
-            {ok, Out, hd([Name || {attribute, _, module, Name} <- Forms] ++ [''])};
+            {ok, Out, hd([Name || {attribute, _, module, Name} <- Forms, is_atom(Name)] ++ [''])};
         Needed ->
             {needs, Needed}
     end.

@@ -8,7 +8,7 @@ use crate::{Sandbox, module};
 #[ignore = "needs Erlang"]
 fn what_is_no_part_of_the_build_is_skipped_in_few_lines() {
     let sandbox = Sandbox::with_erlang();
-    sandbox.write_both("src/a.erl", &module("a", "", "0"));
+    sandbox.write_both("src/a.erl", &module("a", "", "(get(t0)):f()"));
     sandbox.write_both("run.erl", "#!/usr/bin/env escript\nmain(_) -> @.");
     sandbox.write_both("examples/a.erl", &module("a", "", "@"));
     for number in 0..20 {
@@ -31,7 +31,7 @@ fn a_module_that_does_not_compile_stops_only_itself_and_its_callers() {
     let sandbox = Sandbox::with_erlang();
     sandbox.write_both("rebar.config", "");
     sandbox.write_both("src/fine.erl", &module("fine", "", "0"));
-    sandbox.write_both("src/both.erl", &module("both", "", "@ +"));
+    sandbox.write_both("src/both.erl", &module("both, [Parameter]", "", "@"));
     sandbox.write("old/src/once.erl", &module("once", "", "0"));
     sandbox.write("new/src/once.erl", &module("once", "", "Unbound"));
     sandbox.write_both("test/aside.erl", &module("aside", "", "@"));
@@ -40,11 +40,8 @@ fn a_module_that_does_not_compile_stops_only_itself_and_its_callers() {
         sandbox.write_both(&format!("src/{name}.erl"), &module(&name, "", &format!("{callee}:f()")));
     }
     let done = sandbox.diff_both();
-    assert_eq!(done.status, 2);
-    assert_eq!(
-        done.noticed("not-compiled"),
-        ["new/src/both.erl", "new/src/once.erl", "old/src/both.erl"]
-    );
+    assert!(done.status == 2 && done.stdout.contains("parameterized modules"), "{}", done.stdout);
+    assert_eq!(done.noticed("not-compiled"), ["new/src/both.erl", "new/src/once.erl", "old/src/both.erl"]);
     assert_eq!(
         done.verdicts(),
         ["calls_aside:f/0 unknown", "calls_both:f/0 unknown", "calls_once:f/0 unknown", "fine:f/0 proved"]

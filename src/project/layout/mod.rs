@@ -121,7 +121,8 @@ impl Project {
         let is_only_tool = !folder.join("rebar.config").is_file();
         for name in ["Makefile", "GNUmakefile", "src/Makefile"] {
             let text = tree::read_text(&folder.join(name)).unwrap_or_default().to_lowercase();
-            if text.contains("erlc") || text.contains("erl_compile") {
+            let compiles = text.contains("erlc") || text.contains("erl_compile");
+            if compiles || (is_only_tool && !text.contains("rebar")) {
                 self.note_file(tree, &folder.join(name), true)?;
             }
         }

@@ -51,3 +51,13 @@ fn a_loaded_module_runs_and_its_transcript_needs_no_erlang() {
     let replayed = Sandbox::without_erlang().ciu(&["replay", sandbox.path("out.ron").to_str().unwrap()]);
     assert_eq!(replayed.status, 0, "{}", replayed.stderr);
 }
+
+#[test]
+fn a_core_file_needs_no_erlang_wherever_it_lies() {
+    let sandbox = Sandbox::without_erlang();
+    sandbox.write_both("rebar.config", "");
+    sandbox.write_both("src/m.erl", "-module(m).");
+    sandbox.write_both("src/m.core", "module 'm' ['f'/0] attributes [] 'f'/0 = fun () -> @ end");
+    let done = sandbox.ciu(&["diff", "--json", "old/src/m.core", "new/src/m.core"]);
+    assert_eq!(done.results(), ["m:f/0 1 2"]);
+}

@@ -32,7 +32,8 @@ pub fn plain(
         includes.extend(around.into_iter().flat_map(|around| &around.includes).chain(&all_headers).cloned());
         // All of the folder's modules are listed, since one that was not chosen may be a parse transform.
         let mut listed = tree::only_sources(tree::entries(folder));
-        listed.retain(|file| !tree.ignored.contains(file));
+        listed.retain(|file| !tree.ignored.contains(file) && !files.contains(file));
+        listed.extend(files.iter().filter(|file| tree::parent(file) == folder).cloned());
         project.applications.push(Application {
             names: Vec::new(),
             folder: home(folder).to_owned(),

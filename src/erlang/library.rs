@@ -24,6 +24,9 @@ const STANDARD: &str = "array base64 binary calendar dict digraph_utils erl_anno
     gb_sets gb_trees io_lib io_lib_format io_lib_fread io_lib_pretty lists maps math orddict ordsets proplists \
     queue rand random sets sofs string unicode unicode_util uri_string";
 
+/// With a number, the first line of a carried text. Those without one are from the oldest release.
+const RELEASE_COMMENT: &str = "%% OTP ";
+
 /// Whether calls into the module are unsupported by name, built-ins aside.
 pub fn is_off_limits(module: &str) -> bool {
     OFF_LIMITS.split(' ').any(|name| name == module)
@@ -45,6 +48,7 @@ struct Shared {
     answers: RwLock<FxHashMap<Mfa, Lookup>>,
     store: Mutex<Store>,
     release: OnceLock<Release>,
+    is_chosen: bool,
 }
 
 #[derive(Default)]
@@ -64,12 +68,40 @@ impl Library {
 
     /// No modules yet, of this release whichever is installed.
     pub fn of(release: Release) -> Self {
-        Self(Arc::new(Shared { release: release.into(), ..Shared::default() }))
+        Self(Arc::new(Shared { release: release.into(), is_chosen: true, ..Shared::default() }))
     }
 
     /// The one that it was made for, or else the installed one, or with no Erlang the oldest.
     pub fn release(&self) -> Release {
         *self.0.release.get_or_init(|| self.store().otp.as_mut().and_then(Otp::release).unwrap_or_default())
+    }
+
+    /// The release, unless that has not been needed yet.
+    pub fn settled_release(&self) -> Option<Release> {
+        self.0.release.get().copied()
+    }
+
+    /// Whether no release was chosen and no Erlang is installed, so that [`Library::release`] is a guess.
+    pub fn is_guess(&self) -> bool {
+        !self.0.is_chosen && self.store().otp.as_mut().and_then(Otp::release).is_none()
+    }
+
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// A library for each release that these texts of [`Library::used`] are from.
+    pub fn carrying(texts: &[String]) -> Result<Vec<Self>, Error> {
+        let mut libraries = BTreeMap::new();
+        for text in texts {
+            let named = text.strip_prefix(RELEASE_COMMENT).and_then(|rest| rest.lines().next()?.parse().ok());
+            let release = named.map_or(Release::OLDEST, Release);
+            libraries
+                .entry(release)
+                .or_insert_with(|| Self::of(release))
+                .carry(std::slice::from_ref(text))?;
+        }
+        Ok(libraries.into_values().collect())
     }
 
     /// From now on, modules that are not at hand come from this Erlang. What was missing is looked for again.
@@ -99,9 +131,10 @@ impl Library {
 
     /// Core texts that hold the functions which have been called so far, with those that they call locally.
     pub fn used(&self) -> Vec<String> {
-        let store = self.store();
+        let (store, release) = (self.store(), self.settled_release().unwrap_or_default());
         let fetched = store.fetched.values().filter_map(Fetched::shelf);
-        store.carried.values().chain(fetched).filter_map(Shelf::used).collect()
+        let texts = store.carried.values().chain(fetched).filter_map(Shelf::used);
+        texts.map(|text| format!("{RELEASE_COMMENT}{}\n{text}", release.0)).collect()
     }
 
     /// Fetches whatever these functions can reach, so that no later call has to wait for Erlang.

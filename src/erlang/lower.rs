@@ -17,7 +17,10 @@ pub fn cons(head: Term, tail: Term) -> Term {
     if head.is_value() || tail.is_value() {
         return Term::cons(head, tail);
     }
-    Term::new(Head::Let(["V"].into_iter().collect()), [tail, Term::cons(head.bind(&[None]), bound(0))])
+    Term::new(
+        Head::Let([sugar::OPERAND].into_iter().collect()),
+        [tail, Term::cons(head.bind(&[None]), bound(0))],
+    )
 }
 
 /// The function that three literals name.
@@ -57,8 +60,7 @@ pub fn primop(name: Symbol, arguments: Vec<Term>, at: Option<Location>) -> Term 
         ("raise", [class, reason]) => return raise(class, reason),
         ("raw_raise", [class, reason, trace]) if trace.is_value() => return raise(class, reason),
         ("build_stacktrace", [trace]) if trace.is_value() => return Term::leaf(Head::Trace),
-        // It only marks where native code may start.
-        ("nif_start", []) => return Term::atom("ok"),
+        ("nif_start", []) => return Term::atom(super::native::DECLARED),
         ("remove_message" | "timeout", _) => "receive".into(),
         (other, _) if other.starts_with("recv_") => "receive".into(),
         (other, _) if other.starts_with("bs_") => super::bits::CONSTRUCT.into(),

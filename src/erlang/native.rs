@@ -8,6 +8,9 @@ use crate::machine::builtin::{Builtin, NATIVE, OWN_MODULE};
 use crate::syntax::sugar;
 use crate::term::{Head, Hint, Signature, Term};
 
+/// Stands for the mark with which the compiler starts a function that `-nifs` lists.
+pub const DECLARED: &str = "$nif_start";
+
 fn calls(function: &Term, built_in: &str) -> bool {
     function.holds(|term| matches!(term.head(), Head::External(mfa) if mfa.module == "erlang" && mfa.function == built_in))
 }
@@ -16,21 +19,26 @@ fn is_stub(function: &Term) -> bool {
     calls(function, "nif_error")
 }
 
-/// Whether the function may load a native library. That is always into the module of the caller.
-pub fn loads_library(function: &Term) -> bool {
-    calls(function, "load_nif") || function.holds(|term| term.as_atom() == Some("load_nif"))
+/// Whether `-nifs` lists the function.
+fn is_declared(function: &Term) -> bool {
+    function.holds(|term| term.as_atom() == Some(DECLARED))
+}
+
+/// Whether the module may load a native library without saying which of its functions that replaces.
+pub fn are_undeclared(definitions: &[Definition]) -> bool {
+    let all = Term::tuple(definitions.iter().map(|definition| definition.function.clone()));
+    (calls(&all, "load_nif") || all.holds(|term| term.as_atom() == Some("load_nif"))) && !is_declared(&all)
 }
 
 /// A function of the user's as it behaves. If a native library may replace it, whether one has and what that
 /// does is an unknown effect.
 pub fn replaceable(Definition { mfa, function, .. }: &Definition, module: &CoreModule) -> Term {
-    let label = match module.attribute("nifs") {
-        Some(_) if module.functions_in("nifs").contains(mfa) => format!("the native function {mfa}"),
-        _ if is_stub(function) => format!("the native function {mfa}"),
-        None if module.loads_library => {
-            format!("{mfa}, which native code may replace, since {} has no -nifs", mfa.module)
-        }
-        _ => return function.clone(),
+    let label = if is_declared(function) || is_stub(function) {
+        format!("the native function {mfa}")
+    } else if module.has_undeclared_natives {
+        format!("{mfa}, which native code may replace, since {} has no -nifs", mfa.module)
+    } else {
+        return function.clone();
     };
     let native = Term::call(
         OWN_MODULE,

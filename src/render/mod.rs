@@ -56,7 +56,17 @@ fn write(out: &mut Writer, answer: &Answer) {
         Answer::LoadedScript { path, entries } => {
             out.say(&format!("loaded {path}: {}", counted(*entries as u64, "entry")))
         }
-        Answer::LoadedModules(modules) => out.modules(modules),
+        Answer::LoadedModules(modules) => {
+            out.modules(modules);
+            if let library = out.session.code().library().clone()
+                && library.is_guess()
+            {
+                out.remark(&format!(
+                    "No Erlang is installed, so this runs as on {}. `:set otp 27` chooses another release.",
+                    library.release()
+                ));
+            }
+        }
         Answer::Dialect { dialect, .. } => {
             out.say(&format!("the dialect is {}", json::dialect_name(*dialect)))
         }

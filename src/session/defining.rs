@@ -140,6 +140,10 @@ impl Session {
                 .hint(hint)
                 .into());
         }
+        let changes_release = !value.is_empty() && ["erlc", "otp"].contains(&name);
+        if name == "otp" && changes_release {
+            self.outside_proof("change the Erlang")?;
+        }
         if !value.is_empty() {
             let observation = &mut self.state.observation;
             let result = match name {
@@ -151,8 +155,8 @@ impl Session {
                 Diagnostic::new(format!("bad value for {name}"))
                     .at(span_of(value, text), format!("expected {expected}"))
             })?;
-            if name == "erlc" && !self.turn.is_replay() {
-                self.connect_library();
+            if changes_release && !self.turn.is_replay() {
+                self.follow_settings();
             }
         }
         let current = |name| match name {

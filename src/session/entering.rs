@@ -60,6 +60,7 @@ impl Session {
         recorded: Option<&[Record]>,
         observer: Observer,
     ) -> Result<Answer, Failure> {
+        recorded.into_iter().flatten().take(1).for_each(|record| self.follow_record(record));
         let before = self.mark();
         self.turn = match (recorded.and_then(<[_]>::first), &self.upgrade) {
             (None, _) => Turn::new(self.settings()),

@@ -5,9 +5,11 @@ use std::time::Duration;
 
 use super::stepper::{Allowance, Step, Stepper};
 use super::{Divergence, Evaluation, Failure, Outcome, Session};
-use crate::machine::{self, Concrete, Ending, Exhausted, Frame, Interrupt, Machine, Meter, Run, fast};
+use crate::machine::{
+    self, Code, Concrete, Ending, Exhausted, Frame, Interrupt, Machine, Meter, Obstacle, Run, fast,
+};
 use crate::search::explain;
-use crate::term::{Dialect, Head, Term};
+use crate::term::{Dialect, Head, Symbol, Term};
 
 /// The steps after which a run counts as long, and may be one that never ends.
 pub(super) const PATIENCE: u64 = 20_000;
@@ -106,7 +108,37 @@ impl Session {
         Allowance { steps, memory: self.settings().memory_bytes(), interrupt: &self.interrupt }
     }
 
+    /// An answer that another order of the atom keys of maps would change is not given.
     pub(super) fn run_to_end(
+        &mut self,
+        stepper: &mut Stepper,
+        watch: &mut dyn FnMut(&Step),
+    ) -> Result<Outcome, Failure> {
+        let start = (stepper.step() == 0).then(|| stepper.machine().clone());
+        let outcome = self.run_in_one_order(stepper, watch)?;
+        let (Some(start), [first, others @ ..]) = (start, stepper.ordered_atoms()) else {
+            return Ok(outcome);
+        };
+        let code = self.code();
+        let run = |order: Vec<Symbol>| {
+            let mut host = Concrete::new(Dialect::Erlang, &*code);
+            host.process.runtime.atom_order = order;
+            let meter = Meter::new(Some(4 * stepper.step() + PATIENCE), None, self.interrupt.clone());
+            (machine::run(&mut start.clone(), &mut host, &meter).ending, host.process.effects)
+        };
+        let orders = [others.iter().rev().chain([first]).copied().collect(), [others, &[*first]].concat()];
+        let has_ended = matches!(outcome, Outcome::Value(_) | Outcome::Exception { .. });
+        if has_ended
+            && let alphabetical = run(Vec::new())
+            && orders.into_iter().any(|order| run(order) != alphabetical)
+        {
+            let construct = format!("the order of a map's atom keys, which {} leaves open", code.release());
+            return Ok(Outcome::Blocked(Obstacle::Unsupported(construct)));
+        }
+        Ok(outcome)
+    }
+
+    fn run_in_one_order(
         &mut self,
         stepper: &mut Stepper,
         watch: &mut dyn FnMut(&Step),

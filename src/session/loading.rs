@@ -15,7 +15,7 @@ const DEEPEST_LOAD: usize = 64;
 
 #[derive(Clone)]
 pub(super) struct Modules {
-    code: Arc<erlang::Modules>,
+    pub code: Arc<erlang::Modules>,
     /// The lines of each module's Erlang source, where that was at hand.
     sources: Arc<FxHashMap<Symbol, Arc<[String]>>>,
     /// Goes up when a module is replaced, after which `m:f` in an older theorem means something else.
@@ -32,37 +32,13 @@ impl Modules {
     }
 }
 
-fn toolchain(settings: &Settings) -> Toolchain {
+pub(super) fn toolchain(settings: &Settings) -> Toolchain {
     Toolchain { erlc: Some(expand_home(&settings.erlc)), ..Toolchain::default() }
-}
-
-pub(super) fn installed_library(settings: &Settings) -> Library {
-    Library::installed(toolchain(settings))
 }
 
 impl Session {
     pub fn code(&self) -> Arc<erlang::Modules> {
         self.state.modules.code.clone()
-    }
-
-    pub(super) fn library_used(&self) -> Vec<String> {
-        let mut texts: Vec<String> = self.libraries.iter().flat_map(Library::used).collect();
-        texts.sort();
-        texts.dedup();
-        texts
-    }
-
-    /// Goes on with no modules, and with a library that has only these texts and never looks for Erlang.
-    pub(super) fn start_library(&mut self, texts: &[String]) -> Result<(), Failure> {
-        let library = Library::default();
-        library.carry(texts).map_err(|error| Failure::bad(error.to_string()))?;
-        self.state.modules = Modules::new(library.clone());
-        self.libraries.push(library);
-        Ok(())
-    }
-
-    pub(super) fn connect_library(&self) {
-        self.state.modules.code.library().connect(toolchain(self.settings()));
     }
 
     pub fn source_line(&self, location: Location) -> Option<&str> {

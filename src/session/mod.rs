@@ -22,6 +22,7 @@ mod oracle;
 mod parting;
 mod proving;
 mod relations;
+mod release;
 mod replay;
 mod running;
 mod scoping;
@@ -123,6 +124,8 @@ pub struct Session {
     theorems: Vec<Kept>,
     /// Every Erlang library that entries have used: the installed one, and one for each transcript.
     libraries: Vec<crate::erlang::Library>,
+    /// Those of the transcript that was replayed last, one for each release.
+    carried: Vec<crate::erlang::Library>,
     /// Each entry that changed the state, with the state before it.
     history: Vec<(String, State)>,
     /// A loaded file cannot undo what was entered before it.
@@ -149,7 +152,7 @@ pub struct Session {
 
 impl Session {
     pub fn new(settings: Settings) -> Self {
-        let library = loading::installed_library(&settings);
+        let library = release::configured_library(&settings);
         Self {
             state: State {
                 bindings: 0..0,
@@ -162,6 +165,7 @@ impl Session {
             bindings: Bindings::default(),
             theorems: Vec::new(),
             libraries: vec![library],
+            carried: Vec::new(),
             history: Vec::new(),
             history_floor: 0,
             stepper: None,

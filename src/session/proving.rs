@@ -278,8 +278,9 @@ impl Session {
 
     fn statement(&self, kept: &Kept) -> Statement {
         let goal = kept.theorem.goal().clone();
-        let is_outdated =
-            goal.observation.dialect == Dialect::Erlang && kept.generation != self.state.modules.generation;
+        let is_outdated = goal.observation.dialect == Dialect::Erlang
+            && (kept.generation != self.state.modules.generation
+                || kept.code.release() != self.code().release());
         Statement { name: Some(kept.name.to_string()), goal, is_outdated }
     }
 

@@ -20,8 +20,9 @@ impl Session {
     ) -> Result<(), Failure> {
         let found = Summary::of(answer, self.names())?;
         let Some(expected) = expected.filter(|_| self.upgrade.is_none()) else {
+            let otp = self.release_to_record();
             let record = &mut self.records[position];
-            record.answer = found;
+            (record.answer, record.otp) = (found, otp);
             self.turn.hand_over(record, expected);
             return Ok(());
         };
@@ -98,7 +99,7 @@ impl Session {
         // Someone else's transcript must not choose this user's limits, or the program that is run as `erlc`.
         self.state.settings = settings;
         if recorded.is_none() {
-            self.connect_library();
+            self.follow_settings();
         }
         Ok(Answer::Replayed { path: name, entries, corrected: self.notices - notices })
     }
@@ -151,10 +152,8 @@ impl Session {
     /// Takes up a journalled session. An entry that no longer holds is left out, and named in the result.
     pub fn resume(&mut self, journal: &Transcript, observer: Observer) -> Result<Vec<Failure>, Failure> {
         self.start_library(&journal.library)?;
-        self.connect_library();
         let lost = self.in_version_of(journal, |session| session.resume_records(&journal.entries, observer));
-        // One of the entries may have named another `erlc`.
-        self.connect_library();
+        self.follow_settings();
         lost
     }
 

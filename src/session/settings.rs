@@ -1,10 +1,12 @@
 //! What the user can tune: limits on work, the look of the output, and how Erlang is compiled.
 //!
-//! None of it changes what a goal means, so a transcript replays alike under any settings.
+//! Only `otp` changes what a goal means, and a transcript records that, so it replays alike under any settings.
 
 use std::time::Duration;
 
 use serde::Deserialize;
+
+use crate::machine::Release;
 
 /// When to colour the output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -38,6 +40,7 @@ pub struct Settings {
     pub color: Color,
     pub ascii: bool,
     pub erlc: String,
+    pub otp: u32,
     pub include: Vec<String>,
     pub define: Vec<String>,
 }
@@ -54,6 +57,7 @@ impl Default for Settings {
             color: Color::Auto,
             ascii: false,
             erlc: "erlc".to_owned(),
+            otp: 0,
             include: Vec::new(),
             define: Vec::new(),
         }
@@ -61,7 +65,7 @@ impl Default for Settings {
 }
 
 /// Each name that `:set` takes, and what it means. The last two belong to the session, not to the file.
-pub const SETTINGS: [(&str, &str); 13] = [
+pub const SETTINGS: [(&str, &str); 14] = [
     ("fuel", "steps for one evaluation; 0 for no limit"),
     ("budget", "units of work for one goal; 0 for no limit"),
     ("timeout", "seconds for one goal, in place of the budget; 0 for none"),
@@ -71,6 +75,7 @@ pub const SETTINGS: [(&str, &str); 13] = [
     ("color", "auto, always or never"),
     ("ascii", "on for plain ASCII output"),
     ("erlc", "the Erlang compiler"),
+    ("otp", "the release of OTP to follow, such as 27; 0 for the installed one"),
     ("include", "folders for -include, with commas between"),
     ("define", "Erlang macros, as NAME or NAME=VALUE, with commas between"),
     ("errors", "Erlang goals: exact, or any to let all exceptions count as equal"),
@@ -97,6 +102,10 @@ impl Settings {
         if self.memory == 0 { u64::MAX } else { self.memory.saturating_mul(1 << 20) }
     }
 
+    pub fn release(&self) -> Option<Release> {
+        (self.otp > 0).then_some(Release(self.otp))
+    }
+
     pub fn row_limit(&self) -> usize {
         if self.rows == 0 { Self::MOST_ROWS } else { self.rows.clamp(2, Self::MOST_ROWS) }
     }
@@ -114,6 +123,7 @@ impl Settings {
             "color" => name_of(&Color::NAMES, self.color).to_owned(),
             "ascii" => if self.ascii { "on" } else { "off" }.to_owned(),
             "erlc" => self.erlc.clone(),
+            "otp" => self.otp.to_string(),
             "include" => list(&self.include),
             "define" => list(&self.define),
             _ => return None,
@@ -138,6 +148,7 @@ impl Settings {
                 self.ascii = choice(&[("on", true), ("off", false), ("true", true), ("false", false)], value)?
             }
             "erlc" => self.erlc = value.trim_matches('"').to_owned(),
+            "otp" => self.otp = count(value)?,
             "include" => self.include = list(),
             "define" => self.define = list(),
             _ => return Err("the name of a setting".to_owned()),

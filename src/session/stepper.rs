@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::answer::Outcome;
 use super::memory::MemoryGuard;
 use crate::machine::{Code, Concrete, Effect, Frame, Interrupt, Machine, Process, Rule, Stop};
-use crate::term::{Dialect, Head, Location, Term};
+use crate::term::{Dialect, Head, Location, Symbol, Term};
 
 /// What is shown of one state of the machine.
 #[derive(Clone, Debug)]
@@ -71,7 +71,8 @@ impl Stepper {
 
     /// A run that only goes forwards, and so keeps nothing of its past.
     pub fn forwards(machine: Machine, dialect: Dialect, code: Arc<dyn Code>) -> Self {
-        let (process, call, depth_before) = (Process::of(&*code), Vec::new(), machine.stack.len());
+        let (process, call, depth_before) =
+            (Concrete::new(dialect, &*code).process, Vec::new(), machine.stack.len());
         let now = State { machine, process, step: 0, rule: None, call, depth_before, effects_before: 0 };
         Self { dialect, code, now, checkpoints: Vec::new() }
     }
@@ -96,6 +97,11 @@ impl Stepper {
 
     pub fn start(&self) -> &Machine {
         &self.checkpoints.first().unwrap_or(&self.now).machine
+    }
+
+    /// The atoms whose order as keys of a map the run has used, and which the release leaves open.
+    pub fn ordered_atoms(&self) -> &[Symbol] {
+        &self.now.process.runtime.ordered_atoms
     }
 
     pub fn effects(&self) -> &[Effect] {

@@ -12,6 +12,9 @@ use crate::term::{Dialect, Goal, Head, Term};
 /// A term whose text is longer is kept as a digest.
 const LONGEST_TERM: usize = 1 << 16;
 
+/// What version 1 wrote for a stack trace, at the prompt and in loaded code.
+const OLD_TRACES: [&str; 2] = ["[]", "[{erlang,apply,2,[]}]"];
+
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub enum Summary {
@@ -135,10 +138,15 @@ impl Summary {
 
     /// Whether what a replay `found` bears this record out.
     pub(super) fn is_confirmed_by(&self, found: &Self, names: Names) -> bool {
-        let reader = |text| Reader::new(text, names.dialect, &names).open();
-        let term = |text| reader(text).whole(Reader::expression).ok();
-        let goal = |text| reader(text).whole(Reader::goal).ok();
-        let same_term = |a, b| a == b || term(a).is_some_and(|a| Some(a) == term(b));
+        let term =
+            |text: &str| Reader::new(text, names.dialect, &names).open().whole(Reader::expression).ok();
+        let goal = |text| Reader::new(text, names.dialect, &names).open().whole(Reader::goal).ok();
+        let same_term = |a: &String, b: &String| {
+            let is_old_spelling = |old| *a == b.replace(syntax::TRACE, old);
+            a == b
+                || OLD_TRACES.into_iter().any(is_old_spelling)
+                || term(a).is_some_and(|a| Some(a) == term(b))
+        };
         let same_goal = |a, b| a == b || goal(a).is_some_and(|a| Some(a) == goal(b));
         // The calculus's steps are the paper's. Erlang's depend on how this release translates Core.
         let is_erlang = names.dialect == Dialect::Erlang;

@@ -38,6 +38,9 @@ pub struct Record {
     /// The entries that a `:load` or `:replay` ran follow it, one deeper.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub depth: usize,
+    /// The release of OTP that it was answered in, if the dialect is Erlang.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub otp: u32,
     pub answer: Summary,
     /// The steps of its longest evaluation, if that was very long.
     #[serde(default, skip_serializing_if = "is_zero")]
@@ -84,6 +87,7 @@ impl Record {
             comment,
             text,
             depth,
+            otp: 0,
             answer: Summary::Done,
             fuel: 0,
             evidence: Vec::new(),

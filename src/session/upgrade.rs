@@ -196,7 +196,7 @@ impl Session {
         let (goal, terms) = self.turn.subject();
         let terms: Vec<_> =
             terms.iter().cloned().chain(goal.map(|goal| goal.parts())).chain(stepped).collect();
-        let subject = Subject { text: &record.text, goal, terms: &terms, code: &self.code(), today };
+        let subject = Subject { goal, terms: &terms, code: &self.code(), today };
         // Loading a module is what changes the dialect.
         let dialect = if record.modules.is_empty() { self.dialect() } else { Dialect::Erlang };
         let applies = |correction: &&Correction| {

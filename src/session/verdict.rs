@@ -200,7 +200,7 @@ impl Naive {
 pub struct Statement {
     pub name: Option<String>,
     pub goal: Goal,
-    /// Whether a module has been replaced since it was proved, so that its text may now mean something else.
+    /// Whether a module or the release has changed since it was proved, so that its text may now mean something else.
     pub is_outdated: bool,
 }
 

@@ -20,7 +20,9 @@ pub use entries::{Entries, Takes, is_incomplete};
 pub use imported::is_auto_imported;
 pub use lexer::{Class, classify};
 pub use parser::{Reader, Scope};
-pub use printer::{Printer, Strings, Text, TooLarge, atom_text, erlang_source, erlang_value, float_text};
+pub use printer::{
+    Printer, Strings, TRACE, Text, TooLarge, atom_text, erlang_source, erlang_value, float_text,
+};
 
 /// The definitions that every session starts with, each under a comment that describes it.
 pub const PRELUDE: &str = include_str!("../prelude.ciu");

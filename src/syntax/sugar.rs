@@ -96,6 +96,9 @@ pub fn dynamic_call(module: Term, function: Term, arguments: Vec<Term>, at: Opti
     })
 }
 
+/// The name of an operand that is evaluated ahead of its construct.
+pub const OPERAND: &str = "Operand";
+
 /// Gives `build` the operands as values, evaluated from left to right.
 fn in_order(operands: Vec<Term>, build: impl FnOnce(Vec<Term>) -> Term) -> Term {
     let count = operands.iter().filter(|operand| !operand.is_value()).count();
@@ -113,7 +116,7 @@ fn in_order(operands: Vec<Term>, build: impl FnOnce(Vec<Term>) -> Term) -> Term 
     let body = build(values.collect());
     computed
         .into_iter()
-        .rfold(body, |body, operand| Term::new(Head::Let(["V"].into_iter().collect()), [operand, body]))
+        .rfold(body, |body, operand| Term::new(Head::Let([OPERAND].into_iter().collect()), [operand, body]))
 }
 
 /// `key => value`, or `key := value` if the key must exist.

@@ -62,8 +62,8 @@ fn a_fun_may_be_run_by_another_process() {
         (NotProved, "f(P) when P =:= self() -> fun() -> «P¦self()» end."),
         (NotProved, "f() -> Me = self(), {ok, fun() -> fun() -> «Me =:= self()¦true» end end}."),
         (NotProved, "f() -> Me = me(), fun() -> «Me¦me()» end. me() -> self()."),
-        (Proved, "f(X) -> Me = self(), fun() -> «Me ! X¦Me ! X, X» end."),
-        (Proved, "f(X) -> fun() -> «self() ! X¦self() ! X, X» end."),
+        (Proved, "f(X) -> Me = self(), fun() -> Me ! «X¦element(1, id({X}))» end. id(X) -> X."),
+        (Proved, "f(X) -> fun() -> self() ! «X¦element(1, id({X}))» end. id(X) -> X."),
         (Proved, "f(L) -> Me = self(), lists:map(fun(X) -> {«Me¦Me», «X¦hd([X])»} end, L)."),
         (Proved, "f(Run) -> Me = self(), Run(), «Me¦self()»."),
     ]);
@@ -184,9 +184,13 @@ fn the_installed_release_is_followed() {
 #[test]
 #[ignore = "needs Erlang"]
 fn a_local_type_hides_a_built_in_one() {
-    let name = if release() >= 26 { "timeout" } else { "nonempty_binary" };
-    let module = format!("-type {name}() :: a. -spec f({name}()) -> _. f(X) -> «X =:= a¦false».");
-    check(&["--specs"], &[(Refuted, &module)]);
+    // Earlier releases refuse to compile it.
+    if release() >= 26 {
+        check(&["--specs"], &[
+            (Refuted, "-type timeout() :: a. -spec f(timeout()) -> _. f(X) -> «X =:= a¦false»."),
+            (Refuted, "-type list(T) :: {T}. -spec f(list(a)) -> _. f(X) -> «is_list(X)¦true»."),
+        ]);
+    }
 }
 
 #[test]

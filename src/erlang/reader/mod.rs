@@ -39,34 +39,21 @@ pub struct CoreModule {
     pub exports: Vec<Mfa>,
     pub attributes: Vec<(Symbol, Term)>,
     pub definitions: Vec<Definition>,
-    /// Whether it may call `erlang:load_nif/2`.
-    pub loads_library: bool,
+    /// Whether a native library may replace any of its functions.
+    pub has_undeclared_natives: bool,
 }
 
 impl CoreModule {
-    pub fn attribute(&self, key: &str) -> Option<&Term> {
+    fn attribute(&self, key: &str) -> Option<&Term> {
         self.attributes
             .iter()
             .find(|(known, value)| *known == key && value.is_closed())
             .map(|(_, value)| value)
     }
 
-    /// The functions that attributes such as `-nifs([f/1])` list.
-    pub fn functions_in(&self, key: &str) -> Vec<Mfa> {
-        let lists = self
-            .attributes
-            .iter()
-            .filter(|(known, _)| *known == key)
-            .filter_map(|(_, value)| value.as_list());
-        let function = |pair: Term| match pair.children() {
-            [name, arity] => Some(Mfa::new(&self.name, name.as_atom()?, arity.as_int()?.try_into().ok()?)),
-            _ => None,
-        };
-        lists.flatten().filter_map(function).collect()
-    }
-
     pub fn on_load(&self) -> Option<Mfa> {
-        self.functions_in("on_load").pop()
+        let [name, arity] = self.attribute("on_load")?.children().first()?.children() else { return None };
+        Some(Mfa::new(&self.name, name.as_atom()?, arity.as_int()?.try_into().ok()?))
     }
 
     /// The digest of its native library's sources, which the build of a project adds.
@@ -194,8 +181,8 @@ impl<'a> Reader<'a> {
                 return Err(Fault::at(span.start, message));
             }
         }
-        let loads_library = definitions.iter().any(|each| native::loads_library(&each.function));
-        Ok(CoreModule { name: self.module, exports, attributes, definitions, loads_library })
+        let has_undeclared_natives = native::are_undeclared(&definitions);
+        Ok(CoreModule { name: self.module, exports, attributes, definitions, has_undeclared_natives })
     }
 
     fn definitions(&mut self, closing: &str, top_level: Option<Symbol>) -> Read<Vec<Definition>> {

@@ -4,7 +4,7 @@ use crate::syntax::lexer::{self, ERLANG_KEYWORDS};
 use crate::term::{Bits, Dialect, Head, Symbol, Term};
 
 /// How a stack trace is shown. It reads as Erlang, and is plainly not a real one.
-pub(super) const TRACE: &str = "[{'?','?',0,[]}]";
+pub const TRACE: &str = "[{'?','?',0,[]}]";
 
 pub fn atom_text(text: &str) -> String {
     atom(text, false)

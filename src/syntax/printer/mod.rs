@@ -10,7 +10,7 @@ mod naming;
 mod source;
 mod text;
 
-pub use literal::{atom_text, float_text};
+pub use literal::{TRACE, atom_text, float_text};
 pub use source::{Strings, erlang_source, erlang_value};
 pub use text::Text;
 

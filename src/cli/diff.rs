@@ -16,7 +16,7 @@ use crate::machine::Interrupt;
 use crate::project::{Input, Topic};
 use crate::render::json;
 use crate::session::transcript::{self, Record, Transcript};
-use crate::session::{Failure, Settings, settings};
+use crate::session::{self, Failure, Settings, settings};
 use crate::shell::{Console, Format};
 use crate::syntax::Printer;
 use crate::term::{Dialect, Effects, Errors};
@@ -127,7 +127,8 @@ impl Args {
             macros: [&self.define[..], &settings.define].concat(),
         };
         let toolchain = Toolchain { erlc: Some(in_home(&settings.erlc)), ..Toolchain::default() };
-        Versions::load(&self.input()?, &toolchain, &options).map_err(failure)
+        Versions::load(&self.input()?, &toolchain, &options, session::configured_library(settings))
+            .map_err(failure)
     }
 
     /// The entries with which a transcript starts.
@@ -136,7 +137,8 @@ impl Args {
             (None, [old, new]) => [old.as_path(), new],
             _ => [Path::new("revision"), Path::new("working-tree")],
         };
-        let mut records = vec![Record::setting(":dialect erlang")];
+        let mut records =
+            vec![Record { otp: versions.library().release().0, ..Record::setting(":dialect erlang") }];
         for (file, version) in files.into_iter().zip([&versions.old, &versions.new]) {
             // The name is only a label here, since the record carries the code.
             let file =
@@ -205,10 +207,14 @@ pub fn run(args: &Args, settings: Settings, console: &mut Console) -> Result<Sta
         return Ok(Status::Interrupted);
     }
     console.write(&match args.json {
-        true => versions.notices.iter().map(|notice| json::line(&report::notice_object(notice))).collect(),
+        true => versions.notices.iter().map(|notice| json::line(&json::notice(notice))).collect(),
         false => report::notices_text(&versions.notices, look),
     });
-    console.write(&if args.json { json::line(&tally.object()) } else { tally.text(look) });
+    console.write(&if args.json {
+        json::line(&tally.object(versions.library().release()))
+    } else {
+        tally.text(look)
+    });
     if let Some(path) = &args.record {
         let mut records = args.opening(&versions);
         for (goal, verdict) in &settled {

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::{Pair, Question, specs};
-use crate::erlang::{Module, Modules};
+use crate::erlang::{self, Module, Modules};
 use crate::kernel::{self, Fate, Refutation};
 use crate::machine::builtin::Builtin;
 use crate::machine::{Code, Ending, Exhausted, Interrupt, Lookup, Meter};
@@ -28,6 +28,7 @@ pub enum Finding {
     Proved {
         /// Neither the function nor anything that it calls has changed.
         unchanged: bool,
+        note: Option<Note>,
     },
     Refuted {
         /// One closed Erlang expression.
@@ -45,7 +46,7 @@ pub enum Finding {
     Removed,
 }
 
-/// What else is known of a function that is refuted.
+/// What else is known of a function.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Note {
     /// Proved equivalent if all exceptions count as equal.
@@ -56,6 +57,8 @@ pub enum Note {
     HoldsWithinSpec,
     /// The call does not meet the spec, and none was found that does.
     OutsideSpec,
+    /// It is proved, but `?MODULE:f()` has taken the place of `f()`, or the reverse.
+    CodeLoading,
 }
 
 pub fn judge(pair: &Pair, code: &Modules, question: Question, interrupt: &Interrupt) -> Judgement {
@@ -101,7 +104,10 @@ pub fn judge(pair: &Pair, code: &Modules, question: Question, interrupt: &Interr
         (!names_any(&program, [old, new])).then(|| erlang_source(&program).ok())?
     };
     let finding = match &mut verdict {
-        Verdict::Proved(_) => Finding::Proved { unchanged },
+        Verdict::Proved(_) => {
+            let note = pair.reloads_differently().then_some(Note::CodeLoading);
+            Finding::Proved { unchanged: unchanged && note.is_none(), note }
+        }
         Verdict::Refuted { refutation, .. } => {
             let notes = inquiry.improve(refutation);
             let [old, new] = [Side::Left, Side::Right].map(|side| Box::new(refutation.fate(side).clone()));
@@ -135,6 +141,9 @@ fn names_any(program: &Term, modules: [&Module; 2]) -> bool {
 fn why(unknown: &Unknown, pair: &Pair, code: &Modules) -> String {
     if unknown.tried == Unknown::from(Abandoned::Crashed).tried {
         return Abandoned::Crashed.to_string();
+    }
+    if let Some(dependency) = pair.functions().and_then(erlang::changed_dependency) {
+        return format!("its own code is the same, but this has changed: {dependency}");
     }
     if let Some(construct) = &unknown.unsupported {
         return format!("uses {construct}");

@@ -35,6 +35,15 @@ pub struct Pair {
 }
 
 impl Pair {
+    /// Whether the versions differ in which calls go over to newly loaded code.
+    pub(super) fn reloads_differently(&self) -> bool {
+        let function = (self.mfa.function, self.mfa.arity);
+        self.old
+            .as_ref()
+            .zip(self.new.as_ref())
+            .is_some_and(|(old, new)| old.own_calls.differ(&new.own_calls, function))
+    }
+
     pub(super) fn functions(&self) -> Option<[&Term; 2]> {
         let key = (self.mfa.function, self.mfa.arity);
         Some([self.old.as_ref()?.exports.get(&key)?, self.new.as_ref()?.exports.get(&key)?])
@@ -42,13 +51,19 @@ impl Pair {
 }
 
 impl Versions {
-    pub fn load(input: &Input, toolchain: &Toolchain, options: &CompileOptions) -> Result<Self, Error> {
-        let Built { versions, notices } = Built::new(input, toolchain, options)?;
+    pub fn load(
+        input: &Input,
+        toolchain: &Toolchain,
+        options: &CompileOptions,
+        library: Library,
+    ) -> Result<Self, Error> {
+        let Built { versions, mut notices } = Built::new(input, toolchain, options)?;
+        notices.extend(Notice::of_release(&library));
         let [old, new] = versions.map(|parts| -> (Vec<_>, Vec<_>) {
             parts.into_iter().map(|Part { source, is_compared }| (source, is_compared)).unzip()
         });
         let aliases = ["old", "new"].map(|word| free_alias(word, &old.0, &new.0));
-        let mut code = Modules::new(Library::installed(toolchain.clone()));
+        let mut code = Modules::new(library);
         let mut load = |(sources, are_compared): (Vec<Source>, Vec<bool>), alias: &String| {
             let loaded = code.load(&sources, Some(alias))?.into_iter().zip(are_compared);
             let modules = loaded.filter_map(|(module, is_compared)| is_compared.then_some(module)).collect();

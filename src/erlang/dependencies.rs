@@ -19,6 +19,12 @@ use crate::term::{Head, Mfa, Name, Symbol, Term};
 const COMPILE_TIME: [&str; 8] =
     ["file", "spec", "type", "opaque", "record", "callback", "export_type", "compile"];
 
+// The labels of what an export can depend on, other than a function.
+const ON_LOAD: &str = "-on_load";
+const NATIVE_SOURCES: &str = "-native";
+const DESCRIPTION: &str = "-info";
+const UNBUILT: &str = "-unbuilt";
+
 /// What one function does by itself.
 #[derive(Default)]
 struct Survey {
@@ -132,7 +138,7 @@ impl<'a> Dependencies<'a> {
             return;
         }
         for module in self.fitting(known) {
-            found.operands.extend(module.unbuilt().map(|mark| ((module.name, "-unbuilt", 0), mark.clone())));
+            found.operands.extend(module.unbuilt().map(|mark| ((module.name, UNBUILT, 0), mark.clone())));
             for &export in module.exports.iter().filter(|&&export| known.admits(export)) {
                 self.add_entry(export, export.function.as_str(), found);
             }
@@ -153,18 +159,18 @@ impl<'a> Dependencies<'a> {
             let attributes = attributes.map(|(key, value)| Term::cons(Term::atom(key), value.clone()));
             let facts: Vec<_> = exports.chain(attributes).chain(module.unbuilt().cloned()).collect();
             // Several calls may each ask about some of the exports.
-            let all = found.operands.entry((module.name, "-info", 0)).or_insert_with(Term::nil);
+            let all = found.operands.entry((module.name, DESCRIPTION, 0)).or_insert_with(Term::nil);
             *all = Term::cons(Term::list(facts), all.clone());
         }
     }
 
     fn add_loading(&self, module: &CoreModule, found: &mut Found) {
         if let Some(on_load) = module.on_load() {
-            self.add_entry(on_load, "-on_load", found);
+            self.add_entry(on_load, ON_LOAD, found);
         }
         found
             .operands
-            .extend(module.native_sources().map(|digest| ((module.name, "-native", 0), digest.clone())));
+            .extend(module.native_sources().map(|digest| ((module.name, NATIVE_SOURCES, 0), digest.clone())));
     }
 }
 
@@ -220,4 +226,30 @@ impl Survey {
             Use::Anything => self.hands_out_names = true,
         }
     }
+}
+
+/// Names something that two versions of an export depend on, and in which they differ. It is given only if
+/// that alone is why they are different terms.
+pub fn changed_dependency(versions: [&Term; 2]) -> Option<String> {
+    let [(old, old_function), (new, new_function)] = versions.map(|export| match export.children() {
+        [body]
+            if let [announce, call] = body.children()
+                && let Some((callee, [operands])) = announce.as_call()
+                && *callee.head() == Head::External(Mfa::new(OWN_MODULE, DEPENDS_ON, 1)) =>
+        {
+            (operands.as_list().unwrap_or_default(), call.children().first().unwrap_or(call))
+        }
+        _ => (Vec::new(), export),
+    });
+    let is_changed = |operand: &&Term| !(old.contains(operand) && new.contains(operand));
+    let changed = old.iter().chain(&new).find(is_changed).filter(|_| old_function == new_function)?;
+    let [module, what, arity, _] = changed.children() else { return None };
+    let module = module.as_atom()?;
+    Some(match what.as_atom()? {
+        ON_LOAD => format!("the -on_load function of {module}"),
+        NATIVE_SOURCES => format!("the native library of {module}"),
+        DESCRIPTION => format!("the list of the exports and attributes of {module}"),
+        UNBUILT => format!("{module}, a module that was not compiled"),
+        function => format!("{module}:{function}/{}, a function that it may run by name", arity.as_int()?),
+    })
 }

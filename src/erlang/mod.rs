@@ -26,6 +26,7 @@ mod shelf;
 mod tests;
 mod toolchain;
 
+pub use dependencies::changed_dependency;
 pub use library::Library;
 pub use modules::{Module, Modules};
 pub use native::generated;

@@ -50,13 +50,9 @@ impl Error {
 }
 
 impl Toolchain {
-    /// The Core of a `.erl` file, a `.core` file or a folder of them.
-    pub fn sources(&self, path: &Path, options: &CompileOptions) -> Result<Vec<Source>, Error> {
-        self.sources_and_notices(path, options).map(|(sources, _)| sources)
-    }
-
-    /// The same, with what the user should know of the build. It fails if a module of the build does.
-    pub fn sources_and_notices(
+    /// The Core of a `.erl` file, a `.core` file or a folder of them, with what the user should know of the
+    /// build. It fails if a module of the build does.
+    pub fn sources(
         &self,
         path: &Path,
         options: &CompileOptions,

@@ -33,6 +33,8 @@ pub enum Topic {
     Changed,
     /// Modules that were asked for and have no Core.
     Unbuilt,
+    /// The release of OTP had to be guessed.
+    Release,
 }
 
 /// A file that gives no module.
@@ -62,6 +64,14 @@ impl Omission {
 }
 
 impl Notice {
+    pub fn of_release(library: &erlang::Library) -> Option<Self> {
+        library.is_guess().then(|| Self {
+            topic: Topic::Release,
+            message: format!("no Erlang is installed, so the code is taken to run on {}; the setting `otp` chooses another release", library.release()),
+            about: Vec::new(),
+        })
+    }
+
     /// `opening`, and then the first few of `about`.
     pub(super) fn listing(topic: Topic, opening: &str, about: Vec<String>) -> Option<Self> {
         let message = erlang::printable(&format!("{opening}: {}", few(&about)));

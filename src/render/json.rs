@@ -6,6 +6,7 @@ use super::goals::side_name;
 use super::relations::{arity_headline, caveat, coincidence, naive_grounds, sort_name};
 use super::{Look, answer_text};
 use crate::machine::{Effect, Obstacle};
+use crate::project;
 use crate::session::{
     Answer, Arities, Configuration, Counterexample, Divergence, Evaluation, Event, Failure, Judgement, Naive,
     Names, Notion, Outcome, Sort, Statement, Trace, Verdict,
@@ -164,9 +165,12 @@ impl Json<'_> {
                 kind("theorems", json!({"theorems": theorems}))
             }
             Answer::LoadedScript { path, entries } => kind("load", json!({"path": path, "entries": entries})),
-            Answer::LoadedModules(modules) => {
+            Answer::LoadedModules(modules, notices) => {
                 let module = |(name, exports): &(crate::term::Symbol, _)| json!({"module": name.as_str(), "exports": exports});
-                kind("load", json!({"modules": modules.iter().map(module).collect::<Vec<_>>()}))
+                kind(
+                    "load",
+                    json!({"modules": modules.iter().map(module).collect::<Vec<_>>(), "notices": notices.iter().map(notice).collect::<Vec<_>>()}),
+                )
             }
             Answer::Dialect { dialect, .. } => kind("dialect", json!({"dialect": dialect_name(*dialect)})),
             Answer::Settings { rows, .. } => {
@@ -363,4 +367,15 @@ impl Json<'_> {
 pub fn replayed(path: &str, entries: usize, corrected: usize) -> Value {
     let object = json!({"kind": "replay", "holds": corrected == 0, "path": path, "entries": entries});
     merged(object, json!({"corrected": (corrected > 0).then_some(corrected)}))
+}
+
+pub fn notice(notice: &project::Notice) -> Value {
+    let topic = match notice.topic {
+        project::Topic::Skipped => "skipped",
+        project::Topic::Unread => "not-followed",
+        project::Topic::Changed => "changed",
+        project::Topic::Unbuilt => "not-compiled",
+        project::Topic::Release => "release",
+    };
+    json!({"kind": "notice", "topic": topic, "message": notice.message, "about": notice.about})
 }

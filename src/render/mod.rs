@@ -56,16 +56,9 @@ fn write(out: &mut Writer, answer: &Answer) {
         Answer::LoadedScript { path, entries } => {
             out.say(&format!("loaded {path}: {}", counted(*entries as u64, "entry")))
         }
-        Answer::LoadedModules(modules) => {
+        Answer::LoadedModules(modules, notices) => {
             out.modules(modules);
-            if let library = out.session.code().library().clone()
-                && library.is_guess()
-            {
-                out.remark(&format!(
-                    "No Erlang is installed, so this runs as on {}. `:set otp 27` chooses another release.",
-                    library.release()
-                ));
-            }
+            notices.iter().for_each(|notice| out.remark(&notice.message));
         }
         Answer::Dialect { dialect, .. } => {
             out.say(&format!("the dialect is {}", json::dialect_name(*dialect)))

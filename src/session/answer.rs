@@ -65,8 +65,8 @@ pub enum Answer {
         path: String,
         entries: usize,
     },
-    /// Each module's name, with the functions that it exports.
-    LoadedModules(Vec<(Symbol, Vec<String>)>),
+    /// Each module's name, with the functions that it exports, and what the user should know of their build.
+    LoadedModules(Vec<(Symbol, Vec<String>)>, Vec<crate::project::Notice>),
     Dialect {
         dialect: Dialect,
         is_changed: bool,
@@ -106,7 +106,7 @@ impl Answer {
             | Self::Settings { is_changed, .. } => *is_changed,
             Self::Judged(judgement) => judgement.kept_as.is_some(),
             Self::Defined { .. } | Self::Established(_) | Self::Aborted(_) | Self::Reset => true,
-            Self::LoadedScript { .. } | Self::LoadedModules(_) | Self::Replayed { .. } => true,
+            Self::LoadedScript { .. } | Self::LoadedModules(..) | Self::Replayed { .. } => true,
             _ => false,
         }
     }

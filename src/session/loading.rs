@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::transcript::Record;
 use super::{Answer, Failure, Observer, Session, Settings, files, words};
 use crate::erlang::{self, CompileOptions, Library, Source, Toolchain};
+use crate::project::Notice;
 use crate::term::{Dialect, Location, Symbol};
 
 /// How many scripts may be loading each other at once.
@@ -145,10 +146,11 @@ impl Session {
         let settings = self.settings();
         let includes = settings.include.iter().map(|folder| self.locate(&expand_home(folder))).collect();
         let options = CompileOptions { includes, macros: settings.define.clone() };
-        let sources =
+        let (sources, notices) =
             toolchain(settings).sources(path, &options).map_err(|error| Failure::bad(error.to_string()))?;
-        let answer = self.load_modules(&sources, alias)?;
-        if let Answer::LoadedModules(modules) = &answer {
+        let mut answer = self.load_modules(&sources, alias)?;
+        if let Answer::LoadedModules(modules, said) = &mut answer {
+            said.extend(notices.into_iter().chain(Notice::of_release(self.code().library())));
             for ((name, _), source) in modules.iter().zip(&sources) {
                 let text =
                     files::read_text(&Path::new(&source.origin).with_extension("erl")).unwrap_or_default();
@@ -171,7 +173,10 @@ impl Session {
         let exports = |module: &erlang::Module| {
             module.functions().map(|(name, arity)| format!("{name}/{arity}")).collect()
         };
-        Ok(Answer::LoadedModules(loaded.iter().map(|module| (module.loaded_as, exports(module))).collect()))
+        Ok(Answer::LoadedModules(
+            loaded.iter().map(|module| (module.loaded_as, exports(module))).collect(),
+            Vec::new(),
+        ))
     }
 }
 

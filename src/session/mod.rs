@@ -49,6 +49,7 @@ pub use files::{read_from, read_ron, read_text, write_atomically};
 pub use help::SYNTAX;
 pub use journal::Journal;
 pub use names::{Binding, Names, prelude_comment};
+pub use release::configured_library;
 pub use scoping::{Scoped, Scoping};
 pub use settings::Settings;
 pub use stepper::{Allowance, Configuration, Stepper};

@@ -11,7 +11,8 @@ use crate::term::Dialect;
 
 /// The library that the settings ask for. Nothing is looked for until it is needed.
 pub fn configured_library(settings: &Settings) -> Library {
-    let library = settings.release().map_or_else(Library::default, Library::of);
+    let Some(release) = settings.release() else { return Library::installed(toolchain(settings)) };
+    let library = Library::of(release);
     library.connect(toolchain(settings));
     library
 }

@@ -10,6 +10,7 @@ mod examples;
 mod git;
 mod layouts;
 mod omissions;
+mod opaque;
 
 use std::fs;
 use std::path::{Path, PathBuf};

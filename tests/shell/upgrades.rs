@@ -90,3 +90,51 @@ Entry((text:"{2 + 2}",answer:Value(value:"{4}",steps:5)))
     journals.sort();
     assert!(matches!(&journals[..], [first, new] if *first == old && new.starts_with("(version: 2)\n")));
 }
+
+#[test]
+fn each_wrong_answer_about_erlang_is_named_with_its_reason() {
+    let home = Home::new();
+    home.write("old.ron", fixture("transcript-1-erlang.ron"));
+    let lines = home.ciu(&["replay", "--json", "old.ron"], "").expect(1, "").json();
+    let notices = lines.iter().filter(|line| line["kind"] == "correction");
+    let expected = [
+        ("[put(k, 1), put(k, 2)]", "another order"),
+        ("[F(), G()]", "another order"),
+        ("let Me", "`self()` inside a fun"),
+        ("keymember", "round a large integer"),
+        ("erlang:error(X, 1, 2, 3)", "that many arguments"),
+        ("case catch", "stack trace"),
+        ("old:start", "run by name"),
+        ("nif:up", "native code"),
+        ("spin", "never ends"),
+    ];
+    assert_eq!(notices.clone().count(), expected.len(), "{lines:#?}");
+    for (notice, (text, why)) in notices.zip(expected) {
+        let says = |field: &str, words| notice[field].as_str().unwrap().contains(words);
+        assert!(says("text", text) && says("why", why), "{notice}");
+    }
+    // What was right is kept, although some of its proofs have to be found again.
+    home.run(":replay old.ron\n:theorems")
+        .expect(1, "theorem caught")
+        .expect(1, "theorem found")
+        .expect(1, "theorem sent");
+}
+
+#[test]
+fn files_of_version_2_open_unchanged() {
+    let home = Home::new();
+    home.write("two.ron", fixture("transcript-2.ron"));
+    home.ciu(&["replay", "two.ron"], "").expect(0, "holds");
+    home.write(&format!("{}/1.journal", home.place("journals")), fixture("version-2.journal"));
+    home.ciu(&["--resume"], "{0.0 =:= -0.0, twice(4)}").expect(0, "{false,8}");
+}
+
+#[test]
+fn an_entry_is_replayed_in_its_own_release() {
+    let home = Home::new();
+    let script = ":dialect erlang\n:ciu same: 0.0 =:= -0.0 === true\n:set otp 27\n0.0 =:= -0.0\n:theorems\n:save both.ron";
+    home.run(script).expect(0, "false").expect(0, "another release");
+    home.ciu(&["replay", "both.ron"], "").expect(0, "holds");
+    home.write("other.ron", home.read("both.ron").replace("otp: 27", "otp: 25"));
+    home.ciu(&["replay", "other.ron"], "").expect(1, "its answer differs");
+}

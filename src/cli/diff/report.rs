@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use crate::cli::Status;
 use crate::diff::{Finding, Note};
 use crate::kernel::Fate;
-use crate::machine::{Effect, Ending};
+use crate::machine::{Effect, Ending, Release};
 use crate::project::{Notice, Topic};
 use crate::render::{Line, Look, Page, Style, counted};
 use crate::syntax::{Strings, atom_text, erlang_value};
@@ -39,6 +39,10 @@ fn wording(note: Note) -> (&'static str, &'static str) {
         Note::HoldsWithinSpec => {
             ("holds-within-spec", "the call is outside the -spec: proved with `--specs`")
         }
+        Note::CodeLoading => (
+            "code-loading",
+            "one version calls a function of its own module by the full name where the other does not; they differ only once new code is loaded",
+        ),
         Note::OutsideSpec => ("outside-spec", "the call is outside the -spec: try `--specs`"),
     }
 }
@@ -98,7 +102,12 @@ pub fn object(mfa: Mfa, finding: &Finding) -> Value {
         "verdict": verdict(finding).0,
     });
     match finding {
-        Finding::Proved { unchanged } => object["unchanged"] = (*unchanged).into(),
+        Finding::Proved { unchanged, note } => {
+            object["unchanged"] = (*unchanged).into();
+            if let Some(note) = note {
+                object["notes"] = json!([wording(*note).0]);
+            }
+        }
         Finding::Refuted { call, old, new, notes } => {
             object["call"] = call.as_str().into();
             object["old"] = outcome_object(old);
@@ -120,10 +129,13 @@ pub fn text(mfa: Mfa, finding: &Finding, look: Look) -> String {
     let line = || Line::new(look);
     let label = |word: &str| line().padded(MARGIN).faint(word).padded(MARGIN + 6);
     let room = look.width.saturating_sub(MARGIN + 6).max(20);
+    let say_note = |page: &mut Page, note| {
+        page.hang(&label("note"), &line().prose(Style::Plain, wording(note).1).wrapped(room))
+    };
     let (word, style) = verdict(finding);
     let name = format!("{}:{}/{}", atom_text(&mfa.module), atom_text(&mfa.function), mfa.arity);
     let mut heading = line().add(style, word).padded(MARGIN).plain(name);
-    if let Finding::Proved { unchanged: true } = finding {
+    if let Finding::Proved { unchanged: true, .. } = finding {
         heading = heading.faint("  unchanged");
     }
     let mut page = Page::new(look);
@@ -138,10 +150,9 @@ pub fn text(mfa: Mfa, finding: &Finding, look: Look) -> String {
                     &line().plain(outcome_text(fate)).clipped(OUTCOME_LINES * room).wrapped(room),
                 );
             }
-            for &note in notes {
-                page.hang(&label("note"), &line().prose(Style::Plain, wording(note).1).wrapped(room));
-            }
+            notes.iter().for_each(|&note| say_note(&mut page, note));
         }
+        Finding::Proved { note: Some(note), .. } => say_note(&mut page, *note),
         Finding::Unknown { why, suspect } => {
             page.hang(&label("why"), &line().plain(why).wrapped(room));
             if let Some(call) = suspect {
@@ -154,16 +165,6 @@ pub fn text(mfa: Mfa, finding: &Finding, look: Look) -> String {
         _ => {}
     }
     page.into_text()
-}
-
-pub fn notice_object(notice: &Notice) -> Value {
-    let topic = match notice.topic {
-        Topic::Skipped => "skipped",
-        Topic::Unread => "not-followed",
-        Topic::Changed => "changed",
-        Topic::Unbuilt => "not-compiled",
-    };
-    json!({"kind": "notice", "topic": topic, "message": notice.message, "about": notice.about})
 }
 
 /// The modules that do not compile are left for the error with which the command ends.
@@ -225,10 +226,14 @@ impl Tally {
         ]
     }
 
-    pub fn object(&self) -> Value {
+    pub fn object(&self, release: Release) -> Value {
         let counts = self.counts().map(|(word, count, _)| (word.to_owned(), count.into()));
         Value::Object(
-            [("kind".to_owned(), "summary".into())].into_iter().chain(counts).collect::<Map<_, _>>(),
+            [("kind".to_owned(), "summary".into())]
+                .into_iter()
+                .chain(counts)
+                .chain([("otp".to_owned(), release.0.into())])
+                .collect::<Map<_, _>>(),
         )
     }
 

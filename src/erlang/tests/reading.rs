@@ -168,7 +168,7 @@ fn all_of_stdlib_loads_both_ways() {
     let files = module_files(folder.path()).unwrap();
     assert!(files.len() > 150, "{files:?}");
     for file in files {
-        let sources = Toolchain::default().sources(&file, &CompileOptions::default()).unwrap();
+        let sources = Toolchain::default().sources(&file, &CompileOptions::default()).unwrap().0;
         let loaded = Modules::default().load(&sources, Some("m")).unwrap();
         assert!(loaded[0].exports.values().all(Term::is_closed), "{file:?}");
     }

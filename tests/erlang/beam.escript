@@ -8,7 +8,9 @@ main([Expressions | Modules]) ->
     io:setopts([{encoding, unicode}]),
     lists:foreach(fun load/1, Modules),
     {ok, Text} = file:read_file(Expressions),
-    [io:format("~w~n", [run(parse(Line))]) || Line <- string:lexemes(Text, "\n")].
+    %% From OTP 26, the keys of a map are only sorted on request.
+    Format = case erlang:system_info(otp_release) >= "26" of true -> "~kw~n"; false -> "~w~n" end,
+    [io:format(Format, [run(parse(Line))]) || Line <- string:lexemes(Text, "\n")].
 
 load(File) ->
     {ok, Module, Beam} = compile:file(File, [binary, report_errors]),

@@ -159,12 +159,15 @@ fn assert_alike(pairs: &[[String; 2]], modules: &[std::path::PathBuf]) {
         .filter(|(_, seen)| seen[0] != seen[1])
         .map(|([call, _], seen)| format!("{call}\n    BEAM: {}\n    ours: {}", seen[0], seen[1]))
         .collect();
+    // One of each function says more than twenty of the first.
+    let mut shown = wrong.clone();
+    shown.dedup_by_key(|call| call.split('[').next().map(str::to_owned));
     assert!(
         wrong.is_empty(),
         "{} of {} differ:\n{}",
         wrong.len(),
         pairs.len(),
-        wrong[..wrong.len().min(20)].join("\n")
+        shown[..shown.len().min(20)].join("\n")
     );
 }
 

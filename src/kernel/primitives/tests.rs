@@ -9,36 +9,48 @@ use crate::machine::{Ending, Meter, Release};
 use crate::term::{Dialect, Name, Observation, Term};
 use crate::testing::{boundaries, erlang};
 
-/// How many steps the reasoning goes on for along one branch. A model's loop over an unknown list has no end.
-const DEPTH: usize = 24;
+/// One way in which the kernel takes a call, and the values of `A` and of `B` that are not ruled out in it.
+struct Case<'a> {
+    /// It tracks `A`, `B`, the status and the result.
+    sequent: Sequent,
+    possible: [Vec<&'a Term>; 2],
+}
 
-/// The cases into which the kernel takes the call, with `A`, `B`, the status and the result tracked.
-fn cases(call: &Term, theory: &Theory) -> Vec<Sequent> {
+fn cases<'a>(call: &Term, possible: [Vec<&'a Term>; 2], theory: &Theory) -> Vec<Case<'a>> {
     let names = ["A", "B", "Status", "R"].map(Name::new);
     let run =
         Evaluation { status: Term::name(names[2]), ..Evaluation::plain(call.clone(), Term::name(names[3])) };
     let scope = names.map(|name| (name, Kinds::ALL.into())).to_vec();
     let statement = Statement { scope, facts: vec![run], constraints: Vec::new(), claim: Claim::falsehood() };
-    let start = Sequent::open(&statement, &Measure::None, theory).unwrap().unwrap();
-    let (mut pending, mut done) = (vec![(start.facts[0].id, start, 0)], Vec::new());
-    while let Some((fact, sequent, depth)) = pending.pop() {
-        if depth == DEPTH || sequent.fact(fact).is_none() {
-            done.push(sequent);
+    let sequent = Sequent::open(&statement, &Measure::None, theory).unwrap().unwrap();
+    let (mut pending, mut done) = (vec![(Some(sequent.facts[0].id), Case { sequent, possible })], Vec::new());
+    while let Some((fact, Case { sequent, mut possible })) = pending.pop() {
+        // This is also what ends a model's loop over an unknown list.
+        for (position, values) in possible.iter_mut().enumerate() {
+            values.retain(|value| with_value(&sequent, position, value).is_some());
+        }
+        if possible.iter().any(Vec::is_empty) {
             continue;
         }
+        let Some(fact) = fact.filter(|&fact| sequent.fact(fact).is_some()) else {
+            done.push(Case { sequent, possible });
+            continue;
+        };
         for next in
             sequent.apply(&Step::Run { target: Target::Fact(fact), calls: 3 }, &[], 0, theory).unwrap()
         {
-            match next.blocked.clone() {
-                Some((Some(rest), Need::Test(test))) => {
-                    // The run may have solved an unknown of its own test, and then only has to go on.
-                    let split =
-                        next.clone().apply(&Step::Split(test), &[], 0, theory).unwrap_or_else(|_| vec![next]);
-                    pending.extend(split.into_iter().map(|case| (rest, case, depth + 1)));
-                }
-                Some((Some(rest), Need::Call(_))) => pending.push((rest, next, depth + 4 - depth % 4)),
-                _ => done.push(next),
-            }
+            let (rest, sequents) = match next.blocked.clone() {
+                // The run may have solved an unknown of its own test, and then only has to go on.
+                Some((rest, Need::Test(test))) => (
+                    rest,
+                    next.clone().apply(&Step::Split(test), &[], 0, theory).unwrap_or_else(|_| vec![next]),
+                ),
+                Some((rest, Need::Call(_))) => (rest, vec![next]),
+                _ => (None, vec![next]),
+            };
+            pending.extend(
+                sequents.into_iter().map(|sequent| (rest, Case { sequent, possible: possible.clone() })),
+            );
         }
     }
     done
@@ -75,14 +87,18 @@ fn check(release: Release, calls: impl Iterator<Item = &'static str>) {
     let values: Vec<Term> = boundaries::values().map(|text| outcome(erlang(text))[1].clone()).collect();
     for text in calls {
         let call = erlang(text);
-        let cases = cases(&call, &theory);
+        let seconds = &values[..boundaries::seconds(text).count()];
+        let cases = cases(&call, [values.iter().collect(), seconds.iter().collect()], &theory);
         for a in &values {
-            let left: Vec<_> = cases.iter().filter_map(|case| with_value(case, 0, a)).collect();
-            for b in &values[..boundaries::seconds(text).count()] {
+            let left = cases.iter().filter(|case| case.possible[0].contains(&a));
+            let left: Vec<_> =
+                left.filter_map(|case| Some((with_value(&case.sequent, 0, a)?, &case.possible[1]))).collect();
+            for b in seconds {
                 let closing =
                     [(Name::new("A"), a.clone()), (Name::new("B"), b.clone())].into_iter().collect();
                 let [status, result] = outcome(call.substitute(&closing));
-                let allows = |case| {
+                let allows = |(case, seconds): &(Sequent, &Vec<&Term>)| {
+                    seconds.contains(&b).then_some(())?;
                     let case = with_value(&with_value(&with_value(case, 1, b)?, 2, &status)?, 3, &result)?;
                     is_possible(case, &theory).then_some(())
                 };

@@ -87,6 +87,7 @@ const ON_NODE: &[(&str, NodeTable)] = &[
     ("io", text::IO),
     ("lists", lists::LISTS_COMPARING),
     ("maps", maps::MAPS),
+    ("unicode", text::SHORT_CUT),
 ];
 
 const EFFECTFUL: &[(&str, EffectfulTable)] = &[

@@ -21,10 +21,14 @@ pub const ERLANG: PureTable = &[
 pub const UNICODE: PureTable = &[
     ("characters_to_list", 2, |a| Ok(string(&convert(a)?))),
     ("characters_to_binary", 2, |a| Ok(from_bytes(convert(a)?.as_bytes()))),
-    ("bin_is_7bit", 1, |a| {
-        boolean(matches!(look(&a[0])?, Head::Bits(bits) if bits.padding == 0 && bits.bytes.is_ascii()))
-    }),
 ];
+
+/// It only lets the library take a short cut, and OTP 27 takes that for no binary but the empty one.
+pub const SHORT_CUT: NodeTable = &[("bin_is_7bit", 1, |a, node| {
+    let Head::Bits(bits) = look(&a[0])? else { return boolean(false) };
+    let is_plain = bits.padding == 0 && bits.bytes.is_ascii();
+    boolean(is_plain && (node.release.0 < 27 || bits.bytes.is_empty()))
+})];
 
 pub const IO: NodeTable = &[("printable_range", 0, |_, node| {
     node.used_default = true;

@@ -220,7 +220,7 @@ impl Writer<'_> {
         }
         if statement.is_outdated {
             self.remark(
-                "About modules that have been loaded again since, or another release of OTP, so later goals do not use it.",
+                "About the modules as they were before one was loaded again, or about another release of OTP, so later goals do not use it.",
             );
         }
     }

@@ -40,6 +40,9 @@ refuted  cart:postage/1
          new   returns 899
 proved   cart:total/1
 
+notice   no Erlang is installed, so the code is taken to run on OTP 25; the
+         setting `otp` chooses another release
+
 2 functions: 1 proved, 1 refuted
 ";
     assert_eq!(diff(&["--only", "cart:postage/1", "--only", "total"]).stdout, expected);

@@ -146,7 +146,7 @@ fn the_first_settings_file_is_read_and_flags_come_before_it() {
     let settings = &home.ciu(&["run", "--json", "--fuel", "7", "-"], ":set").json()[0]["settings"];
     let expected = json!({
         "fuel": "7", "budget": "500000", "timeout": "1.5", "memory": "256", "rows": "10", "width": "60", "color": "never",
-        "ascii": "on", "erlc": "/opt/otp/bin/erlc", "include": "include, deps", "define": "TEST, LEVEL=2",
+        "ascii": "on", "erlc": "/opt/otp/bin/erlc", "otp": "0", "include": "include, deps", "define": "TEST, LEVEL=2",
         "errors": "exact", "effects": "ordered",
     });
     assert_eq!(*settings, expected);

@@ -25,7 +25,7 @@ impl Theorem {
 pub fn prove(goal: &Goal, proof: Proof, code: &dyn Code, meter: &Meter) -> Result<Theorem, Rejection> {
     let theory = Theory::of(goal, code, meter);
     require(!theory.depends_on_traces(goal)?, "the goal may look inside a stack trace")?;
-    wellformed::check_proof(&proof, goal.observation.dialect)?;
+    wellformed::check_proof(&proof, goal.observation.dialect, meter)?;
     if goal.observation.dialect == Dialect::Calculus {
         // Its unknowns range over the values of the calculus, so a value from Erlang would contradict them.
         Statement::of(goal, Side::Left)

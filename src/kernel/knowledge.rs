@@ -4,6 +4,7 @@ use dashu_base::{Abs, Signed};
 use smallvec::SmallVec;
 
 use super::{Constraint, Evaluation, Kinds, Progress, Sequent, Sort, Test};
+use crate::machine::{Exhausted, Meter};
 use crate::term::{Head, Integer, Linear, Name, Substitution, Term};
 
 /// What the sequent knows is contradictory, so it holds.
@@ -12,6 +13,9 @@ pub struct Absurd;
 
 /// Stopping early only loses knowledge. Cyclic similarities could otherwise be unfolded for ever.
 const MAX_ROUNDS: usize = 200;
+
+/// The [`Term::effort`] after which a question about the constraints is left unanswered.
+const MAX_TRIAL_EFFORT: u64 = 1 << 20;
 
 /// Sharing can make a term exponentially larger than its memory. Past this size, nothing is learnt of it.
 pub(super) const MAX_SIZE: u32 = 200_000;
@@ -29,6 +33,7 @@ impl Sequent {
         let mut open = Pairs::new();
         let mut pending = SmallVec::<[_; 8]>::from_elem((value, pattern), 1);
         while let Some((value, pattern)) = pending.pop() {
+            Term::count_effort(2);
             if value == pattern || *pattern.head() == Head::Wildcard {
                 continue;
             }
@@ -96,7 +101,13 @@ impl Sequent {
         }
     }
 
+    /// Counts the effort of copying the sequent, or of going through it once.
+    pub fn count_pass(&self) {
+        Term::count_effort(self.scope.len() / 4 + 4 * self.facts.len() + 2 * self.constraints.len());
+    }
+
     fn without_facts(&self) -> Self {
+        Term::count_effort(self.scope.len() / 4 + 2 * self.constraints.len());
         Self {
             scope: self.scope.clone(),
             facts: Vec::new(),
@@ -156,21 +167,38 @@ impl Sequent {
         if narrowed.kinds == Kinds::NONE { Err(Absurd) } else { Ok(()) }
     }
 
-    /// Substitutes equations away, merges equal calls and simplifies constraints, until nothing changes.
+    /// The sequent with its consequences drawn; `None` if it is contradictory.
+    pub(super) fn settled(mut self, meter: &Meter) -> Result<Option<Self>, Exhausted> {
+        let consistent = self.settle_while(&|| meter.spend(0).is_ok()).is_ok();
+        // A meter that has run out stays so, and nothing half settled gets past here.
+        meter.spend(0)?;
+        Ok(consistent.then_some(self))
+    }
+
+    /// Looks for a contradiction with a fixed effort, where no meter is at hand.
     pub(super) fn settle(&mut self) -> Result<(), Absurd> {
+        let until = Term::effort().saturating_add(MAX_TRIAL_EFFORT);
+        self.settle_while(&|| Term::effort() < until)
+    }
+
+    /// Substitutes equations away, merges equal calls and simplifies constraints, until nothing changes.
+    fn settle_while(&mut self, may_go_on: &dyn Fn() -> bool) -> Result<(), Absurd> {
         for _ in 0..MAX_ROUNDS {
-            while let Some((a, b)) = self.equations.pop() {
+            while let Some((a, b)) = self.equations.pop()
+                && may_go_on()
+            {
                 self.unify(&a, &b)?;
             }
-            self.merge_facts();
-            self.simplify_constraints()?;
+            self.count_pass();
+            self.merge_facts(may_go_on);
+            self.simplify_constraints(may_go_on)?;
             for position in 0..self.scope.len() {
                 let (name, sort) = self.scope[position];
                 if let Some(pattern) = sort.kinds.as_pattern() {
                     self.assume(&Test::Matches(Term::name(name), pattern), true)?;
                 }
             }
-            if self.equations.is_empty() {
+            if self.equations.is_empty() || !may_go_on() {
                 break;
             }
         }
@@ -202,6 +230,7 @@ impl Sequent {
             return Err(Absurd);
         }
         let gap = gap.floor_divided(&divisor);
+        Term::count_effort(gap.terms().len().pow(2) / 8);
         // Any unknown would do; one that is alone on its side leaves the plainest sum.
         let company =
             |factor: &Integer| gap.terms().iter().filter(|(_, other)| other.sign() == factor.sign()).count();
@@ -227,6 +256,7 @@ impl Sequent {
         if value.mentions(name) {
             return Err(Absurd);
         }
+        self.count_pass();
         if self.terms_mut().any(|term| term.has_free_names() && term.size() > MAX_SIZE) {
             return Ok(());
         }
@@ -250,9 +280,12 @@ impl Sequent {
     }
 
     /// Runs are deterministic, so two facts about one run have one outcome and one length.
-    fn merge_facts(&mut self) {
+    fn merge_facts(&mut self, may_go_on: &dyn Fn() -> bool) {
         let mut position = 0;
-        while let Some((earlier, [fact, ..])) = self.facts.split_at_mut_checked(position) {
+        while let Some((earlier, [fact, ..])) = self.facts.split_at_mut_checked(position)
+            && may_go_on()
+        {
+            Term::count_effort(position / 8);
             let run = &fact.run;
             let twin =
                 earlier.iter_mut().find(|f| f.run.expression == run.expression && f.run.before == run.before);
@@ -275,10 +308,13 @@ impl Sequent {
         }
     }
 
-    fn simplify_constraints(&mut self) -> Result<(), Absurd> {
+    fn simplify_constraints(&mut self, may_go_on: &dyn Fn() -> bool) -> Result<(), Absurd> {
         let mut pending = std::mem::take(&mut self.constraints);
         pending.reverse();
-        while let Some(constraint) = pending.pop() {
+        while may_go_on()
+            && let Some(constraint) = pending.pop()
+        {
+            Term::count_effort(2 + (self.constraints.len() + self.facts.len()) / 2);
             let kept = match &constraint {
                 Constraint::Apart(value, pattern) => self.simplify_apart(value, pattern)?,
                 Constraint::AtLeastZero(value) => self.simplify_bound(value)?,
@@ -292,6 +328,7 @@ impl Sequent {
             };
             self.constraints.extend(kept.filter(|kept| !self.constraints.contains(kept)));
         }
+        self.constraints.extend(pending);
         Ok(())
     }
 

@@ -8,6 +8,9 @@ use crate::term::{Dialect, Head, Name, Term};
 /// Closures that grow with each call would be followed for ever.
 const MAX_CALLS: usize = 1000;
 
+/// The [`Term::effort`] after which an expression is taken to have effects.
+const MAX_EFFORT: u64 = 1 << 25;
+
 /// How far a result is to hold.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Reach {
@@ -39,6 +42,10 @@ impl Theory<'_> {
         if let Some(&known) = self.purity.borrow().get(&(root.clone(), reach)) {
             return known;
         }
+        if self.meter.spend(0).is_err() {
+            return false;
+        }
+        // Once begun it is finished, and paid for afterwards, so that the answer can be kept.
         let mut calls = FxHashSet::default();
         let pure = self.explore(reach, &root, &mut calls).is_some();
         let mut known = self.purity.borrow_mut();
@@ -52,8 +59,11 @@ impl Theory<'_> {
     /// Visits all that can run, following functions through names and arguments. `None` on a possible effect.
     fn explore(&self, reach: Reach, root: &Term, calls: &mut FxHashSet<Term>) -> Option<()> {
         let mut pending = vec![root.clone()];
+        let until = Term::effort().saturating_add(MAX_EFFORT);
         while let Some(term) = pending.pop() {
+            Term::count_effort(2);
             match term.view() {
+                _ if Term::effort() > until => return None,
                 _ if term.is_value() => {}
                 (Head::Unsupported(_), _) => return None,
                 (Head::Apply, [callee])

@@ -1,5 +1,7 @@
 //! The inference rules, each read from its conclusion to its premises.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::knowledge::is_data;
 use super::proof::require;
 use super::run::Leave;
@@ -44,32 +46,42 @@ impl Sequent {
             serial,
             next_fact: 0,
         };
-        statement.terms().try_for_each(|term| sequent.admit(term))?;
+        statement.terms().try_for_each(|term| sequent.admit(term, theory))?;
         if let Measure::Size(value) = measure {
-            sequent.admit(value)?;
+            sequent.admit(value, theory)?;
         }
         for (position, run) in statement.facts.iter().enumerate() {
             let rank = if *measure == Measure::Calls(position) { Rank::NoMore } else { Rank::Unrelated };
             sequent.add_fact(run.clone(), rank, theory);
+            theory.meter.spend(0)?;
         }
-        Ok(sequent.settle().is_ok().then_some(sequent))
+        Ok(sequent.settled(theory.meter)?)
     }
 
     /// The premises from which this sequent follows by `step`, less those that are contradictory.
     /// The sequent belongs to a lemma of `group`.
-    pub fn apply(mut self, step: &Step, lemmas: &[Lemma], group: u32, theory: &Theory) -> Premises {
+    pub fn apply(self, step: &Step, lemmas: &[Lemma], group: u32, theory: &Theory) -> Premises {
+        self.count_pass();
         theory.meter.spend(4 + self.facts.len() as u64)?;
-        step.terms().into_iter().try_for_each(|term| self.admit(term))?;
+        let premises = self.premises(step, lemmas, group, theory);
+        // A rule that ran out of work may have learnt too little, so neither its premises nor its refusal count.
+        theory.meter.spend(0)?;
+        let settled = premises?.into_iter().filter_map(|premise| premise.settled(theory.meter).transpose());
+        Ok(settled.collect::<Result<_, _>>()?)
+    }
+
+    fn premises(mut self, step: &Step, lemmas: &[Lemma], group: u32, theory: &Theory) -> Premises {
+        step.terms().into_iter().try_for_each(|term| self.admit(term, theory))?;
         self.blocked = None;
         let lemma = |index: &usize| lemmas.get(*index).ok_or(Rejection::Invalid("there is no such lemma"));
-        let mut premises = match step {
+        Ok(match step {
             Step::Run { target, calls } => alive(self.run(*target, Leave::Enter(*calls), theory)?, self),
             Step::Name(target) => alive(self.run(*target, Leave::Name, theory)?, self),
             Step::Recall => self.recall_claim(theory)?,
             Step::Split(test) => self.split(test)?,
             Step::Decide(expression) => self.decide_ending(expression, theory),
             Step::Combine(parts) => self.combine(parts)?,
-            Step::Cycle(values) => self.cycle(values)?,
+            Step::Cycle(values) => self.cycle(values, theory)?,
             Step::Use { lemma: index, instance } => self.use_lemma(lemma(index)?, instance, group, theory)?,
             Step::Coinduct { lemma: index, instance } => {
                 self.coinduct(lemma(index)?, instance, group, theory)?
@@ -96,13 +108,12 @@ impl Sequent {
             Step::Apply => self.apply_functions(theory)?,
             Step::Least(recurrence) => self.least(*recurrence, theory)?,
             Step::Monotone { fact, call, world } => self.monotone(*fact, call, world, theory)?,
-        };
-        premises.retain_mut(|premise| premise.settle().is_ok());
-        Ok(premises)
+        })
     }
 
     /// A term from a proof may only name what is in scope, and add up only integers.
-    fn admit(&self, term: &Term) -> Result<(), Rejection> {
+    fn admit(&self, term: &Term, theory: &Theory) -> Result<(), Rejection> {
+        theory.meter.spend(0)?;
         let mut fits = term.loose_indices() == 0;
         term.walk(|part| {
             fits &= match part.view() {
@@ -162,8 +173,11 @@ impl Sequent {
         Ok(vec![self])
     }
 
-    fn cycle(self, values: &[Term]) -> Premises {
-        let links = values.iter().zip(values.iter().cycle().skip(1)).map(|(a, b)| self.ascends(a, b));
+    fn cycle(self, values: &[Term], theory: &Theory) -> Premises {
+        let links = values
+            .iter()
+            .zip(values.iter().cycle().skip(1))
+            .map(|(a, b)| theory.meter.spend(0).ok().and_then(|()| self.ascends(a, b)));
         let strict = links.collect::<Option<Vec<_>>>().is_some_and(|links| links.contains(&true));
         require(strict, "the values are not known to ascend around a cycle")?;
         Ok(Vec::new())
@@ -177,15 +191,19 @@ impl Sequent {
         theory: &Theory,
     ) -> Result<Vec<Rank>, Rejection> {
         for (name, sort) in &statement.scope {
+            theory.meter.spend(0)?;
             let fits =
                 instance.get(*name).is_some_and(|value| value.is_value() && self.sort(value).within(*sort));
             require(fits, "a name of the lemma is not given a value of its sort")?;
         }
         for constraint in &statement.constraints {
+            self.count_pass();
+            theory.meter.spend(0)?;
             let constraint = constraint.map(|term| term.substitute(instance));
             require(self.entails(&constraint), "a constraint of the lemma is not known")?;
         }
         let rank = |run: &Evaluation| {
+            theory.meter.spend(0).ok()?;
             let run = run.map(|term| term.substitute(instance));
             let (known, fact) = self.recall(&run.expression, &run.before, theory)?;
             (known.terms()[1..] == run.terms()[1..]).then_some(fact.rank)
@@ -287,8 +305,9 @@ impl Sequent {
         } else {
             require(!self.kinds(&status).meets(Kinds::RETURN), "one run raises, and the other may return")?;
         }
-        let (mut premises, mut seen) = (Vec::new(), rustc_hash::FxHashSet::default());
+        let (mut premises, mut seen) = (Vec::new(), FxHashSet::default());
         while let Some((lower, upper)) = pending.pop() {
+            Term::count_effort(self.constraints.len() / 4);
             theory.meter.spend(1 + premises.len() as u64)?;
             if !seen.insert((lower.clone(), upper.clone())) {
                 continue;
@@ -303,6 +322,7 @@ impl Sequent {
                 pending.extend(parts.iter().cloned().zip(others.iter().cloned()).rev());
             } else {
                 let claim = Claim::new(Evaluation::plain(upper, lower), self.claim.wanted);
+                self.count_pass();
                 premises.push(Self { claim, ..self.clone() });
             }
         }
@@ -341,6 +361,8 @@ impl Sequent {
     /// Gives fresh arguments to the claim's function, and sets it against `lower` of those arguments.
     fn observe(&mut self, lower: impl FnOnce(&[Term]) -> Term, theory: &Theory) -> Result<(), Rejection> {
         let (function, arity) = self.functions(theory)?;
+        // An arity can be any number, so its arguments are paid for before they are made.
+        theory.meter.spend(arity as u64)?;
         let hints: Vec<_> = function.signature().iter().flat_map(|known| known.parameters.names()).collect();
         let hint = |position| {
             hints.get(position).copied().filter(|hint: &crate::term::Symbol| !hint.starts_with('_'))
@@ -424,6 +446,7 @@ fn is_smaller(value: &Term, start: &Term) -> bool {
         return false;
     }
     let ((cells, unknowns), (more_cells, mut others)) = (measure(value), measure(start));
+    Term::count_effort(cells + more_cells + unknowns.len() * others.len() / 16);
     let mut take =
         |name| others.iter().position(|other| *other == name).map(|at| others.swap_remove(at)).is_some();
     cells < more_cells && unknowns.into_iter().all(&mut take)
@@ -432,15 +455,14 @@ fn is_smaller(value: &Term, start: &Term) -> bool {
 /// Two worlds, less their latest unordered effects if those are the same but for their order.
 fn without_shared_events(a: &Term, b: &Term) -> (Term, Term) {
     let unwind = |mut world: &Term| {
-        let mut events = Vec::new();
+        let mut events = FxHashMap::<Term, usize>::default();
         while let (Head::Values, [event, earlier]) = world.view() {
-            events.push(event.clone());
+            Term::count_effort(4);
+            *events.entry(event.clone()).or_default() += 1;
             world = earlier;
         }
         (events, world.clone())
     };
     let ((events, base), (others, other_base)) = (unwind(a), unwind(b));
-    let count = |events: &[Term], event: &Term| events.iter().filter(|other| *other == event).count();
-    let same = events.len() == others.len() && events.iter().all(|e| count(&events, e) == count(&others, e));
-    if same { (base, other_base) } else { (a.clone(), b.clone()) }
+    if events == others { (base, other_base) } else { (a.clone(), b.clone()) }
 }

@@ -80,10 +80,10 @@ impl<'a> Theory<'a> {
             Some(_) if self.builtin(mfa).is_none() => {
                 Callee::Unsupported(format!("{mfa}, which {} lacks", self.code.release()))
             }
-            Some(Purity::Pure) => Callee::Builtin { model: self.code.model(mfa) },
+            Some(Purity::Pure) => Callee::Builtin { model: Term::uncounted(|| self.code.model(mfa)) },
             Some(Purity::Effectful) => Callee::Opaque,
             Some(Purity::Unsupported) => Callee::Unsupported(mfa.to_string()),
-            None => match self.code.lookup(mfa) {
+            None => match Term::uncounted(|| self.code.lookup(mfa)) {
                 Lookup::Function(function) => Callee::Function(function),
                 Lookup::Undefined => Callee::Fault,
                 Lookup::NotLoaded => Callee::Opaque,
@@ -109,6 +109,7 @@ impl<'a> Theory<'a> {
 impl Sequent {
     /// What is known of running `expression` in the world `before`, and the fact that says so.
     pub fn recall(&self, expression: &Term, before: &Term, theory: &Theory) -> Option<(Evaluation, &Fact)> {
+        Term::count_effort(self.facts.len() / 4);
         let expression = theory.resolved(expression);
         self.facts.iter().filter(|fact| fact.run.expression == expression).find_map(|fact| {
             if fact.run.before == *before {
@@ -203,7 +204,13 @@ pub(super) struct Symbolic<'a> {
 }
 
 impl Symbolic<'_> {
+    /// Pauses the run once the work has run out, since one step can ask any number of questions.
+    fn afford(&self) -> Result<(), Need> {
+        self.theory.meter.spend(0).map_err(|exhausted| Need::Unsupported(exhausted.to_string()))
+    }
+
     pub fn ask(&self, test: Test) -> Result<bool, Need> {
+        self.afford()?;
         self.sequent.decide(&test).ok_or(Need::Test(test))
     }
 
@@ -213,6 +220,7 @@ impl Symbolic<'_> {
 
     /// Whether `value` matches a pattern of constructors and `_`, asking about one unknown at a time.
     pub fn fits(&self, value: &Term, pattern: &Term) -> Result<bool, Need> {
+        self.afford()?;
         let open = self.sequent.residue(value, pattern);
         match (self.sequent.decide(&Test::Matches(value.clone(), pattern.clone())), open.as_deref()) {
             (None, Some([(value, pattern), ..])) => {

@@ -1,5 +1,7 @@
 //! Each rule is used once as it may be, and then in ways that the kernel must refuse.
 
+mod work;
+
 use super::{
     Claim, Constraint, Evaluation, FactId, Kinds, Lemma, Measure, Proof, Rejection, Sort, Statement, Step,
     Target, Test, Wanted, Witness, prove, refute,

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::knowledge::MAX_SIZE;
 use super::proof::require;
 use super::{Claim, Constraint, Evaluation, Measure, Proof, Rejection, Step, Test};
-use crate::machine::{Release, builtin};
+use crate::machine::{Meter, Release, builtin};
 use crate::term::{Dialect, Errors, Head, Linear, Term};
 
 /// What a term is used as.
@@ -23,6 +23,7 @@ enum Role {
 pub(super) fn names_bound_by(pattern: &Term) -> usize {
     let (mut count, mut pending) = (0, vec![pattern]);
     while let Some(part) = pending.pop() {
+        Term::count_effort(1);
         count += usize::from(matches!(part.head(), Head::Bind | Head::Alias));
         match part.view() {
             (Head::MapPattern, entries) => pending.extend(entries.iter().skip(1).step_by(2)),
@@ -39,7 +40,7 @@ struct Checker<'a> {
     plain: bool,
 }
 
-pub(super) fn check_proof(proof: &Proof, dialect: Dialect) -> Result<(), Rejection> {
+pub(super) fn check_proof(proof: &Proof, dialect: Dialect, meter: &Meter) -> Result<(), Rejection> {
     let mut checker = Checker { dialect, pending: Vec::new(), plain: true };
     for lemma in &proof.lemmas {
         lemma.statement.facts.iter().for_each(|run| checker.run(run));
@@ -71,11 +72,11 @@ pub(super) fn check_proof(proof: &Proof, dialect: Dialect) -> Result<(), Rejecti
         }
     }
     require(checker.plain || dialect == Dialect::Erlang, "the calculus has no exceptions or effects")?;
-    checker.finish()
+    checker.finish(Some(meter))
 }
 
 pub(super) fn check_expression(term: &Term, dialect: Dialect) -> Result<(), Rejection> {
-    Checker { dialect, pending: vec![(term, Role::Expression)], plain: true }.finish()
+    Checker { dialect, pending: vec![(term, Role::Expression)], plain: true }.finish(None)
 }
 
 impl<'a> Checker<'a> {
@@ -92,9 +93,11 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn finish(mut self) -> Result<(), Rejection> {
+    fn finish(mut self, meter: Option<&Meter>) -> Result<(), Rejection> {
         let mut seen = FxHashSet::default();
         while let Some((term, role)) = self.pending.pop() {
+            Term::count_effort(2);
+            meter.map_or(Ok(()), |meter| meter.spend(0))?;
             if term.children().is_empty() || seen.insert((term.address(), role)) {
                 require(
                     self.dialect == Dialect::Erlang || is_calculus(term.head()),
@@ -136,6 +139,7 @@ impl<'a> Checker<'a> {
             (Head::Bound(_) | Head::Free(_) | Head::SelfPid | Head::Trace | Head::External(_), [], _) => &[],
             (Head::Fun(_), [_], _) => &[Expression],
             (Head::Member(index), [group], _) if (*index as usize) < group.children().len() => &[Group],
+            (Head::Sum(_), _, _) if children.iter().any(|child| child.as_name().is_none()) => return None,
             (Head::Sum(_), _, _) if Linear::of(term)?.to_term() == *term => &[],
             (Head::Map, _, _) if is_canonical_map(term) => &[Value],
             (_, _, Value | Shape) => return None,

@@ -39,7 +39,7 @@ impl<'a> Concrete<'a> {
         if let Some(builtin) = Builtin::find(mfa) {
             return builtin.call(arguments, &mut self.process).map(Some);
         }
-        match self.code.lookup(mfa) {
+        match Term::uncounted(|| self.code.lookup(mfa)) {
             Lookup::Function(function) => Ok(function.enter(arguments)),
             Lookup::Undefined => Ok(Some(Term::raise("error", Term::atom("undef")))),
             Lookup::NotLoaded => Err(Obstacle::NotLoaded(mfa)),
@@ -102,6 +102,7 @@ pub fn matches(pattern: &Term, value: &Term, release: Release) -> Result<Option<
     let mut undecided = None;
     let mut pending = smallvec::SmallVec::<[_; 8]>::from_elem((pattern, value), 1);
     while let Some((pattern, value)) = pending.pop() {
+        Term::count_effort(1);
         match (pattern.view(), value.view()) {
             ((Head::Wildcard, _), _) => {}
             ((Head::Bind | Head::Alias, inner), _) => {
@@ -161,7 +162,8 @@ pub struct Run {
     pub steps: u64,
 }
 
-/// Steps until the machine stops, provably repeats itself, or has used up the meter at one unit a step.
+/// Steps until the machine stops, provably repeats itself, or has used up the meter, at one unit
+/// for an ordinary step.
 pub fn run(machine: &mut Machine, host: &mut Concrete, meter: &Meter) -> Run {
     let mut steps = 0;
     let mut mark: Option<Mark> = None;
@@ -189,6 +191,7 @@ pub fn run(machine: &mut Machine, host: &mut Concrete, meter: &Meter) -> Run {
             break Ending::Repeats;
         }
         if mark.is_none() || steps >= next_mark {
+            Term::count_effort(host.process.dictionary.len());
             let dictionary = host.process.dictionary.clone();
             mark = Some(Mark { focus: machine.focus.clone(), depth: machine.stack.len(), dictionary });
             next_mark = next_mark.max(if steps >= next_mark { 2 * steps } else { 0 });

@@ -2,6 +2,7 @@
 
 use dashu_base::{Gcd, UnsignedAbs};
 
+use super::node::effort::words;
 use super::{Head, Integer, Name, Term};
 
 /// `c₁·X₁ + … + cₙ·Xₙ + constant`, with the names in order and no coefficient zero.
@@ -68,12 +69,19 @@ impl Linear {
     /// `self + factor · other`.
     pub fn plus_times(mut self, factor: &Integer, other: &Self) -> Self {
         for (name, coefficient) in &other.terms {
+            count_product(factor, coefficient);
             match self.terms.binary_search_by_key(name, |(known, _)| *known) {
-                Ok(position) => self.terms[position].1 += factor * coefficient,
+                Ok(position) => {
+                    self.terms[position].1 += factor * coefficient;
+                    if self.terms[position].1.is_zero() {
+                        self.terms.remove(position);
+                    }
+                }
+                Err(_) if factor.is_zero() => {}
                 Err(position) => self.terms.insert(position, (*name, factor * coefficient)),
             }
         }
-        self.terms.retain(|(_, coefficient)| !coefficient.is_zero());
+        count_product(factor, &other.constant);
         self.constant += factor * &other.constant;
         self
     }
@@ -92,17 +100,26 @@ impl Linear {
 
     /// The greatest common divisor of the coefficients; one if there are none.
     pub fn divisor(&self) -> Integer {
+        self.terms.iter().for_each(|(_, factor)| count_product(factor, factor));
         let magnitudes = self.terms.iter().map(|(_, factor)| factor.unsigned_abs());
         magnitudes.reduce(|a, b| a.gcd(b)).map_or(Integer::ONE, Integer::from)
     }
 
     /// Each coefficient and the constant divided by a positive `divisor`, rounding down.
     pub fn floor_divided(&self, divisor: &Integer) -> Self {
-        let divide = |number: &Integer| dashu_base::DivEuclid::div_euclid(number, divisor);
+        let divide = |number: &Integer| {
+            count_product(number, divisor);
+            dashu_base::DivEuclid::div_euclid(number, divisor)
+        };
         let terms = self.terms.iter().map(|(name, factor)| (*name, divide(factor)));
         Self {
             terms: terms.filter(|(_, factor)| !factor.is_zero()).collect(),
             constant: divide(&self.constant),
         }
     }
+}
+
+/// Counts the effort of multiplying or dividing two numbers.
+fn count_product(a: &Integer, b: &Integer) {
+    Term::count_effort(3 + (1 + words(a)).saturating_mul(1 + words(b)) / 4);
 }

@@ -1,5 +1,7 @@
 //! The shared, immutable tree. Dropping, comparing and hashing it take no stack.
 
+pub(super) mod effort;
+
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -64,7 +66,10 @@ impl Term {
             Head::Float(_) | Head::Bits(_) | Head::SelfPid | Head::Trace | Head::External(_) => true,
             _ => false,
         };
-        Self(Arc::new(Node { head, children, location, hash: hasher.finish(), loose, names, size, is_value }))
+        let hash = hasher.finish();
+        let term = Self(Arc::new(Node { head, children, location, hash, loose, names, size, is_value }));
+        Self::count_effort(4 + term.children().len() + term.words());
+        term
     }
 
     /// The same construct over other children. A sum is brought back to its normal form.
@@ -149,6 +154,7 @@ impl Term {
     pub fn free_names(&self) -> Vec<Name> {
         let mut names = Vec::new();
         self.walk(|term| {
+            Self::count_effort(names.len() / 16);
             names.extend(term.as_name().filter(|name| !names.contains(name)));
             term.has_free_names()
         });
@@ -178,6 +184,7 @@ struct Revisits {
 impl Revisits {
     fn again(&mut self, a: &Term, b: &Term) -> bool {
         self.visits += 1;
+        Term::count_effort(1);
         self.visits > 256
             && !a.children().is_empty()
             && (Arc::strong_count(&a.0) > 1 || Arc::strong_count(&b.0) > 1)
@@ -202,6 +209,7 @@ fn same_structure(a: &Term, b: &Term) -> bool {
         if a.0.hash != b.0.hash || a.head() != b.head() || a.children().len() != b.children().len() {
             return false;
         }
+        Term::count_effort(a.words());
         pending.extend(a.children().iter().zip(b.children()).rev());
     }
     true

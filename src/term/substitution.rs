@@ -5,6 +5,12 @@ use smallvec::SmallVec;
 
 use super::{Head, Name, Term, deep};
 
+/// Below this size, a shared part is cheaper to rebuild than to remember.
+const WORTH_REMEMBERING: u32 = 64;
+
+/// From this size on, substitution looks out for shared parts.
+const LARGE: u32 = 1 << 14;
+
 /// A finite map from free names to terms, applied to all names at once. It keeps its order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Substitution {
@@ -23,6 +29,7 @@ impl Substitution {
     }
 
     pub fn get(&self, name: Name) -> Option<&Term> {
+        Term::count_effort(self.entries.len() / 8);
         self.entries.iter().find(|(known, _)| *known == name).map(|(_, term)| term)
     }
 
@@ -49,7 +56,7 @@ impl Term {
         if !self.may_mention(substitution.bits) {
             return self.clone();
         }
-        self.rewrite(|term, _| match term.head() {
+        self.rewrite_shared(|term, _| match term.head() {
             _ if !term.may_mention(substitution.bits) => Some(term.clone()),
             Head::Free(name) => substitution.get(*name).cloned(),
             _ => None,
@@ -69,7 +76,7 @@ impl Term {
     }
 
     fn instantiate_with(&self, value: impl Fn(usize) -> Option<Term>) -> Term {
-        self.rewrite(|term, depth| match term.head() {
+        self.rewrite_shared(|term, depth| match term.head() {
             _ if term.loose_indices() <= depth => Some(term.clone()),
             Head::Bound(index) => value((index - depth) as usize),
             _ => None,
@@ -79,7 +86,7 @@ impl Term {
     /// The inverse of [`Term::instantiate`]: makes the body of a binder of `names`.
     pub fn bind(&self, names: &[Option<Name>]) -> Term {
         let bits = names.iter().flatten().fold(0, |bits, name| bits | name.bit());
-        self.rewrite(|term, depth| match term.head() {
+        self.rewrite_shared(|term, depth| match term.head() {
             _ if !term.may_mention(bits) && term.loose_indices() <= depth => Some(term.clone()),
             Head::Bound(index) => Some(Term::leaf(Head::Bound(index + names.len() as u32))),
             Head::Free(name) => {
@@ -135,6 +142,34 @@ impl Term {
         self.rewrite_under(0, 0, &mut change)
     }
 
+    /// As [`Term::rewrite`], but a shared part is rebuilt once, so the time follows the memory used.
+    fn rewrite_shared(&self, mut change: impl Fn(&Term, u32) -> Option<Term>) -> Term {
+        if self.size() < LARGE {
+            self.rewrite_under(0, 0, &mut change)
+        } else {
+            self.rewrite_remembering(0, &mut change, &mut FxHashMap::default())
+        }
+    }
+
+    fn rewrite_remembering(
+        &self,
+        depth: u32,
+        change: &mut impl FnMut(&Term, u32) -> Option<Term>,
+        done: &mut FxHashMap<(usize, u32), Term>,
+    ) -> Term {
+        if self.size() < WORTH_REMEMBERING {
+            return self.rewrite_under(depth, 0, change);
+        }
+        if let Some(known) = change(self, depth).or_else(|| done.get(&(self.address(), depth)).cloned()) {
+            return known;
+        }
+        let result = self.map_children(|position, child| {
+            deep(|| child.rewrite_remembering(depth + self.head().binds(position), change, done))
+        });
+        done.insert((self.address(), depth), result.clone());
+        result
+    }
+
     fn rewrite_under(
         &self,
         depth: u32,
@@ -154,6 +189,7 @@ impl Term {
 
     /// The same construct over changed children; the same node if none changed.
     pub fn map_children(&self, mut change: impl FnMut(usize, &Term) -> Term) -> Term {
+        Self::count_effort(self.children().len());
         let children: SmallVec<[Term; 4]> =
             self.children().iter().enumerate().map(|(position, child)| change(position, child)).collect();
         if children.iter().zip(self.children()).all(|(new, old)| new.address() == old.address()) {

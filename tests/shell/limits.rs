@@ -77,3 +77,18 @@ fn a_goal_ends_at_its_budget_or_its_time_limit() {
     home.ciu(&["run", "--json", "--timeout", "0.000001", "-"], goal).expect(0, "the time limit passed");
     home.run(&format!(":set budget 10\n{goal}")).expect(0, "unknown: the work budget ran out");
 }
+
+#[test]
+fn a_goal_that_leads_to_a_cyclic_similarity_is_refuted() {
+    let goal = ":ciu fun last(L) -> case L of [_ | Rest] then last(Rest) else 7 <= fun (L) -> L";
+    Home::new().run(goal).expect(0, "refuted");
+}
+
+#[test]
+fn costly_built_ins_use_up_the_budget() {
+    for (body, start) in [("grow(N - 1, X ++ [N])", "[]"), ("grow(N - 1, X * X div X)", "1 bsl 1000000")] {
+        let grow = format!("def grow(N, X) -> case N of 0 -> 0; _ -> {body} end");
+        let script = format!(":dialect erlang\n:set budget 500000\n{grow}\n:ciu grow(5000, {start}) === 1");
+        Home::new().run(&script).expect(0, "unknown: the work budget ran out");
+    }
+}

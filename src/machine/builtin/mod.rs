@@ -5,6 +5,7 @@
 
 mod binaries;
 mod control;
+mod cost;
 mod effects;
 mod format;
 mod lists;
@@ -154,6 +155,7 @@ impl Builtin {
         if let Some(since) = self.comes_after(process.runtime.release) {
             return Err(Obstacle::Unsupported(format!("{}, which came with {since}", self.mfa)));
         }
+        Term::count_effort(cost::of_reading(self.mfa, arguments, process));
         let answer = match self.body {
             Body::Pure(body) if arguments.len() == self.mfa.arity => body(arguments),
             Body::OnNode(body) if arguments.len() == self.mfa.arity => body(arguments, &mut process.runtime),

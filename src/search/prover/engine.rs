@@ -7,7 +7,7 @@ use super::library::Library;
 use super::rewriting::Growth;
 use super::sample::Sampler;
 use super::state::{Lineage, State};
-use crate::kernel::{Rejection, Sequent, Step, Theory};
+use crate::kernel::{Measure, Rejection, Sequent, Statement, Step, Theory};
 use crate::machine::Exhausted;
 use crate::search::Setting;
 use crate::term::{Goal, Term};
@@ -121,6 +121,18 @@ impl<'a> Engine<'a> {
             falsified: FxHashSet::default(),
             hypotheses_used: FxHashSet::default(),
             widening: None,
+        }
+    }
+
+    /// As [`Sequent::open`], with running out of work kept apart from a refusal.
+    pub fn open(
+        &self,
+        statement: &Statement,
+        measure: &Measure,
+    ) -> Search<Result<Option<Sequent>, Rejection>> {
+        match Sequent::open(statement, measure, &self.theory) {
+            Err(Rejection::Exhausted(exhausted)) => Err(exhausted),
+            opened => Ok(opened),
         }
     }
 

@@ -10,6 +10,8 @@ use crate::term::{Head, Substitution, Term};
 
 const MAX_WIDENINGS: usize = 3;
 const MAX_PAIRS: usize = 16;
+/// Sharing can make values exponentially larger than their memory.
+const MAX_COMPARED: u32 = 100_000;
 
 /// The two values of a claim, as one term.
 fn pair(claim: &Claim) -> Term {
@@ -251,7 +253,7 @@ impl Engine<'_> {
             for fact in
                 sequent.facts.iter().filter(|fact| fact.run.expression != *call || fact.run.before != *world)
             {
-                let mut state = state.clone();
+                self.theory.meter.spend(1)?;
                 let parts =
                     |call: &Term, world: &Term| Term::list(call.children().iter().chain([world]).cloned());
                 let is_candidate = fact.run.expression.as_call().is_some()
@@ -260,13 +262,15 @@ impl Engine<'_> {
                     && (call.children()[0].as_name().is_some()
                         || call.children()[0] == fact.run.expression.children()[0])
                     && may_be_similar(
-                        &state,
+                        state,
                         &parts(&fact.run.expression, &fact.run.before),
                         &parts(call, world),
                     );
-                if !is_candidate || !state.first_try((fact.id, call, world)) {
+                if !is_candidate || state.has_tried((fact.id, call, world)) {
                     continue;
                 }
+                let mut state = state.clone();
+                state.first_try((fact.id, call, world));
                 let step = Step::Monotone { fact: fact.id, call: call.clone(), world: world.clone() };
                 if self.attempt(|engine| engine.monotone(&state, step.clone(), limits, inner))? {
                     return Ok(true);
@@ -313,6 +317,7 @@ fn may_be_similar(state: &State, lower: &Term, upper: &Term) -> bool {
         _ if lower == upper || state.sequent.entails(&Constraint::Similar(lower.clone(), upper.clone())) => {
             true
         }
+        _ if lower.size().min(upper.size()) > MAX_COMPARED => false,
         ((Head::Cons | Head::Tuple | Head::Map, parts), (head, others)) => {
             head == lower.head()
                 && parts.len() == others.len()

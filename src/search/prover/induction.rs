@@ -6,7 +6,7 @@ use super::library::{Role, uses};
 use super::matching::first_call;
 use super::state::State;
 use super::unfolding::{Prospect, subjects};
-use crate::kernel::{Measure, Rank, Sequent, Statement, Step, Test};
+use crate::kernel::{Measure, Rank, Statement, Step, Test};
 use crate::term::{Head, Substitution, Term};
 
 /// Larger statements are not worth an induction: their hypotheses never apply.
@@ -88,7 +88,7 @@ impl Engine<'_> {
 
     /// What to induct on, the best first, each with the test that unfolding it starts with.
     pub fn measures(&mut self, statement: &Statement) -> Search<Vec<(Measure, Option<Test>)>> {
-        let Ok(Some(sequent)) = Sequent::open(statement, &Measure::None, &self.theory) else {
+        let Ok(Some(sequent)) = self.open(statement, &Measure::None)? else {
             return Ok(vec![(Measure::None, None)]);
         };
         let mut calls = Vec::new();
@@ -155,7 +155,7 @@ impl Engine<'_> {
     pub fn derive_lemma(&mut self, index: usize, limits: Limits) -> Search<bool> {
         let lemma = &self.library.lemmas()[index];
         let measure = lemma.measure.clone();
-        let Ok(start) = Sequent::open(&lemma.statement, &measure, &self.theory) else { return Ok(false) };
+        let Ok(start) = self.open(&lemma.statement, &measure)? else { return Ok(false) };
         let Some(mut state) = start.map(State::new) else { return Ok(true) };
         let measured = state.sequent.facts.iter().find(|fact| fact.rank == Rank::NoMore).map(|fact| fact.id);
         let premises = match (measure, measured) {

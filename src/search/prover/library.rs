@@ -1,11 +1,13 @@
 //! The lemmas of a search: proved, in progress or given up.
 
+use std::collections::BTreeSet;
+
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::synthesis::calls_in;
 use crate::kernel::{Lemma, Measure, Proof, Statement, Step, Theorem, Wanted};
-use crate::term::Head;
+use crate::term::{Head, Term};
 
 /// The kernel lets a lemma use those of lower groups, and its own group's where they descend. During the
 /// search a proved lemma is in the lowest group, and an inner proof in progress is below an outer one.
@@ -24,6 +26,8 @@ pub enum Role {
 pub struct Library {
     lemmas: Vec<Lemma>,
     roles: Vec<Role>,
+    /// The lemmas that have not been given up. A long search gives up nearly all.
+    kept: BTreeSet<usize>,
     /// How many proofs are in progress, one within another.
     nesting: u32,
     imported: usize,
@@ -46,6 +50,7 @@ impl Library {
             renumber(&mut lemma.steps, |index| index + offset);
             let is_general = lemma.statement.facts.is_empty() || lemma.measure == Measure::None;
             self.roles.push(if is_general { Role::Never } else { Role::for_statement(&lemma.statement) });
+            self.kept.insert(self.lemmas.len());
             self.lemmas.push(Lemma { group: PROVED, ..lemma });
         }
         self.imported += self.lemmas.len() - offset;
@@ -92,6 +97,7 @@ impl Library {
 
     /// Adds a lemma to the innermost group in progress.
     pub fn begin(&mut self, statement: Statement, measure: Measure) -> usize {
+        self.kept.insert(self.lemmas.len());
         self.lemmas.push(Lemma { statement, group: self.group(), measure, steps: Vec::new() });
         self.roles.push(Role::Never);
         self.lemmas.len() - 1
@@ -102,15 +108,18 @@ impl Library {
     }
 
     pub fn mark_proved(&mut self, index: usize) {
+        self.kept.insert(index);
         self.lemmas[index].group = PROVED;
     }
 
     /// Keeps a lemma that is still being proved from being used, or makes it the hypothesis.
     pub fn suspend(&mut self, index: usize, is_hypothesis: bool) {
+        self.kept.insert(index);
         self.lemmas[index].group = if is_hypothesis { self.group() } else { UNUSABLE };
     }
 
     pub fn give_up(&mut self, index: usize) {
+        self.kept.remove(&index);
         self.lemmas[index].group = UNUSABLE;
         self.lemmas[index].steps = Vec::new();
     }
@@ -119,15 +128,18 @@ impl Library {
         self.lemmas[index].group == PROVED
     }
 
+    fn kept(&self) -> impl Iterator<Item = usize> {
+        Term::count_effort(self.kept.len() / 2);
+        self.kept.iter().copied()
+    }
+
     /// The lemmas of the innermost group in progress.
     pub fn hypotheses(&self) -> Vec<usize> {
-        (0..self.lemmas.len()).filter(|&index| self.lemmas[index].group == self.group()).collect()
+        self.kept().filter(|&index| self.lemmas[index].group == self.group()).collect()
     }
 
     pub fn rewrites(&self) -> Vec<usize> {
-        (0..self.lemmas.len())
-            .filter(|&index| self.is_proved(index) && self.roles[index] != Role::Never)
-            .collect()
+        self.kept().filter(|&index| self.is_proved(index) && self.roles[index] != Role::Never).collect()
     }
 
     /// How many of this search's own lemmas were proved, and how many begun.

@@ -171,7 +171,7 @@ impl Engine<'_> {
 
     fn derive_pair(&mut self, index: usize) -> Search<bool> {
         let lemma = &self.library.lemmas()[index];
-        let Ok(start) = crate::kernel::Sequent::open(&lemma.statement, &lemma.measure, &self.theory) else {
+        let Ok(start) = self.open(&lemma.statement, &lemma.measure)? else {
             return Ok(false);
         };
         let Some(state) = start.map(State::new) else { return Ok(true) };

@@ -21,8 +21,11 @@ fn all_match<'a>(pairs: impl IntoIterator<Item = (&'a Term, &'a Term)>, instance
     let mut pending: smallvec::SmallVec<[_; 16]> = pairs.into_iter().collect();
     let mut sums = Vec::new();
     while let Some((pattern, term)) = pending.pop() {
+        Term::count_effort(2);
         let fits = match pattern.head() {
             _ if !pattern.has_free_names() => pattern == term,
+            // Sharing can make a pattern exponentially larger than its memory.
+            _ if pattern.size() > 200_000 => false,
             Head::Free(name) => match instance.get(*name) {
                 Some(known) => known == term,
                 None if term.is_value() && term.loose_indices() == 0 => {

@@ -63,6 +63,7 @@ impl State {
 
     /// The state after a step. The facts that are new get `lineage`.
     pub fn with_sequent(&self, sequent: Sequent, lineage: Lineage) -> Self {
+        sequent.count_pass();
         let (notes, tried) = (self.notes.clone(), self.tried.clone());
         let mut state = Self { sequent, notes, tried, claim_need: self.claim_need.clone(), ..*self };
         state.adopt(lineage);
@@ -107,6 +108,10 @@ impl State {
             Some((_, Some(Need::Call(call)))) => Some(call),
             _ => None,
         }
+    }
+
+    pub fn has_tried(&self, move_made: impl std::hash::Hash) -> bool {
+        self.tried.contains(&digest(move_made))
     }
 
     /// Records a one-off move; false if it was made before.

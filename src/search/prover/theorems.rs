@@ -6,7 +6,7 @@ use super::library::Role;
 use super::simplify::Move;
 use super::state::State;
 use super::synthesis::functions_in;
-use crate::kernel::{Measure, Sequent, Theorem, Theory};
+use crate::kernel::{Measure, Theorem, Theory};
 use crate::term::{Substitution, Term};
 
 /// A theorem whose sides branch more than this is not restated case by case.
@@ -54,7 +54,7 @@ impl Engine<'_> {
     /// Consequences of a proved lemma whose facts are all calls, one for each way through its expressions.
     pub fn restate(&mut self, index: usize) -> Search<Vec<usize>> {
         let original = self.library.lemmas()[index].statement.clone();
-        let Ok(start) = Sequent::open(&original, &Measure::None, &self.theory) else { return Ok(Vec::new()) };
+        let Ok(start) = self.open(&original, &Measure::None)? else { return Ok(Vec::new()) };
         let (mut pending, mut cases): (Vec<_>, Vec<State>) =
             (start.map(State::new).into_iter().collect(), Vec::new());
         self.separately(|engine| {
@@ -78,7 +78,7 @@ impl Engine<'_> {
                 .map(|entry| entry.0)
                 .zip(case.sequent.tracked.as_list().unwrap_or_default());
             let instance: Substitution = values.filter(|(_, value)| is_kept(value)).collect();
-            let Ok(Some(start)) = Sequent::open(&statement, &Measure::None, &self.theory) else { continue };
+            let Ok(Some(start)) = self.open(&statement, &Measure::None)? else { continue };
             let steps = self.separately(|engine| {
                 match engine.use_lemma(&State::new(start), index, instance, Limits::NONE)? {
                     Some(premises) => engine.solve_all(premises, Limits::NONE),

@@ -34,7 +34,7 @@ fn small(term: &Term) -> Option<usize> {
 impl Play<'_> {
     pub(super) fn call_remote(&mut self, callee: &Term, mfa: Mfa, arguments: &[Term]) -> Result<Term, Halt> {
         let Some(builtin) = Builtin::find(mfa) else {
-            return match self.code.lookup(mfa) {
+            return match Term::uncounted(|| self.code.lookup(mfa)) {
                 Lookup::Function(function) => {
                     charge(self.meter, 2 + self.samples.read(&function) / 2);
                     function.enter(arguments).ok_or(Halt::Abandoned)

@@ -93,7 +93,7 @@ impl Attempt {
     /// the induction that it would try first.
     pub fn resume(goal: &Goal, setting: &Setting) -> Result<Self, Failure> {
         // Each search here is short, and together they may take more than a small budget allows.
-        let meter = Meter::new(None, None, setting.meter.interrupt().clone());
+        let meter = Meter::new(Some(crate::search::DEFAULT_WORK), None, setting.meter.interrupt().clone());
         let setting = &Setting { meter: &meter, ..*setting };
         let mut attempt = Self::new(goal, setting)?;
         let mut position = 0;

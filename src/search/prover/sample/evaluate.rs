@@ -11,6 +11,7 @@ use crate::term::{Dialect, Head, Mfa, Term, deep};
 const ARBITRARY: &str = "";
 
 const MAX_STEPS: u32 = 5_000;
+const MAX_EFFORT: u64 = 1 << 20;
 const MAX_DEPTH: u32 = 300;
 const MAX_VALUE_SIZE: u32 = 2_000;
 
@@ -67,6 +68,8 @@ pub struct Evaluator<'a> {
     world: Term,
     steps: u32,
     depth: u32,
+    /// The [`Term::effort`] at which the run is given up, however few its steps.
+    until: u64,
 }
 
 /// The run was given up.
@@ -83,6 +86,7 @@ impl<'a> Evaluator<'a> {
             world: Term::nil(),
             steps: 0,
             depth: 0,
+            until: 0,
         }
     }
 
@@ -93,13 +97,20 @@ impl<'a> Evaluator<'a> {
             return Ok(known.clone());
         }
         (self.steps, self.world) = (0, world.clone());
+        self.until = Term::effort().saturating_add(MAX_EFFORT);
         let observed = self.run(expression.clone(), expression);
         if self.memory.len() > 500_000 {
             self.memory.clear();
         }
-        self.memory.insert(key, observed.clone());
+        self.remember(key, observed.clone());
         self.meter.spend(6 + u64::from(self.steps) * 3 / 2)?;
         Ok(observed)
+    }
+
+    fn remember(&mut self, key: (Term, Term), observed: Observed) {
+        // The table and the terms in it outgrow the processor's caches.
+        Term::count_effort(128);
+        self.memory.insert(key, observed);
     }
 
     fn run(&mut self, start: Term, expression: &Term) -> Observed {
@@ -108,7 +119,7 @@ impl<'a> Evaluator<'a> {
         loop {
             self.steps += 1;
             match machine.step(self) {
-                Ok(_) if self.steps < MAX_STEPS => {}
+                Ok(_) if self.steps < MAX_STEPS && Term::effort() < self.until => {}
                 Err(Stop::Stuck) => return Observed::Never,
                 Err(Stop::Finished) if machine.focus.size() < MAX_VALUE_SIZE => break,
                 _ => return Observed::Unknown,
@@ -140,7 +151,7 @@ impl<'a> Evaluator<'a> {
                 let observed = body().map_or(Observed::Never, |body| deep(|| self.run(body, &key.0)));
                 self.depth -= 1;
                 if !matches!(observed, Observed::Unknown) {
-                    self.memory.insert(key, observed.clone());
+                    self.remember(key, observed.clone());
                 }
                 observed
             }

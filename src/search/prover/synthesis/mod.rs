@@ -11,7 +11,7 @@ use super::generalise::Origin;
 use super::sample::Tested;
 use super::state::State;
 use super::unfolding::Prospect;
-use crate::kernel::{Claim, Evaluation, Kinds, Measure, Sequent, Wanted};
+use crate::kernel::{Claim, Evaluation, Kinds, Measure, Wanted};
 use crate::term::{Head, Linear, Substitution, Term};
 
 const MAX_PATTERNS: usize = 40;
@@ -256,7 +256,7 @@ impl Engine<'_> {
         let mut draft = pattern.draft.clone();
         draft.statement.facts.clear();
         self.flatten(&mut draft, expression, &pattern.worlds);
-        let Ok(Some(sequent)) = Sequent::open(&draft.statement, &Measure::None, &self.theory) else {
+        let Ok(Some(sequent)) = self.open(&draft.statement, &Measure::None)? else {
             return Ok(false);
         };
         for fact in

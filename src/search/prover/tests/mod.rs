@@ -309,6 +309,6 @@ fn long_attempts_at_a_proof_do_not_starve_the_refuter() {
         "fun (G, S) -> rec walk/1(N) -> G(walk/1, fun () -> N) in walk(S) \
          === fun (G, S) -> G(fun (M) -> G(fun (_) -> omega, fun () -> M), fun () -> S)",
     );
-    let setting = Setting { code: &NoCode, theorems: &[], meter: &Meter::with_work(2_000_000) };
+    let setting = Setting { code: &NoCode, theorems: &[], meter: &Meter::with_work(6_000_000) };
     assert!(matches!(search::settle(&goal, &setting), search::Verdict::Refuted { .. }));
 }

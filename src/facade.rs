@@ -3,8 +3,10 @@
 use std::fmt;
 use std::path::PathBuf;
 
+use crate::failure::Failure;
 use crate::render::{self, Look, json};
-use crate::session::{self, Event, Failure, Ruling, Settings};
+use crate::search::Ruling;
+use crate::session::{self, Event, Settings};
 
 /// Definitions, theorems and loaded modules, built up one entry at a time.
 ///

@@ -19,19 +19,29 @@
 mod cli;
 mod diff;
 mod erlang;
+mod evidence;
 mod export;
 mod facade;
+mod failure;
+mod files;
+mod inquiry;
 mod kernel;
 mod machine;
 mod project;
+mod prover;
+mod refuter;
+mod relations;
 mod render;
 mod search;
 mod session;
 mod shell;
+mod stepper;
 mod syntax;
+mod tactic;
 mod term;
 #[cfg(test)]
 mod testing;
+mod transcript;
 
 #[doc(hidden)]
 pub use cli::main;

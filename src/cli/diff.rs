@@ -3,7 +3,7 @@
 mod report;
 
 use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
@@ -11,15 +11,15 @@ use indicatif::{ProgressBar, ProgressStyle};
 use self::report::Tally;
 use super::Status;
 use crate::diff::{self, Question, Selector, Versions};
-use crate::erlang::{CompileOptions, Toolchain};
+use crate::failure::Failure;
 use crate::machine::Interrupt;
+use crate::project::CompileOptions;
 use crate::project::{Input, Topic};
 use crate::render::json;
-use crate::session::transcript::{self, Record, Transcript};
-use crate::session::{self, Failure, Settings, settings};
+use crate::session::Settings;
 use crate::shell::{Console, Format};
-use crate::syntax::Printer;
-use crate::term::{Dialect, Effects, Errors};
+use crate::term::{Effects, Errors};
+use crate::transcript::{self};
 
 #[derive(clap::Args)]
 #[command(override_usage = "ciu diff [OPTIONS] <OLD> <NEW>\n       ciu diff [OPTIONS] --git <REV> [PATH]...")]
@@ -49,7 +49,7 @@ pub struct Args {
     specs: bool,
 
     /// Limit each function by wall time, in place of the work budget
-    #[arg(long, value_name = "SECONDS", value_parser = positive_seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = super::positive_seconds)]
     timeout: Option<f64>,
 
     /// Look for included files here too
@@ -79,13 +79,6 @@ enum ErrorsFlag {
 enum EffectsFlag {
     Ordered,
     Unordered,
-}
-
-fn positive_seconds(text: &str) -> Result<f64, &'static str> {
-    settings::seconds(text)
-        .ok()
-        .filter(|&seconds| seconds > 0.0)
-        .ok_or("expected a number of seconds above 0")
 }
 
 impl Args {
@@ -118,46 +111,19 @@ impl Args {
     }
 
     fn load(&self, settings: &Settings) -> Result<Versions, Failure> {
-        let in_home = |path: &String| {
-            let expanded = path.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-            expanded.unwrap_or_else(|| path.into())
-        };
         let options = CompileOptions {
-            includes: self.include.iter().cloned().chain(settings.include.iter().map(in_home)).collect(),
+            includes: self
+                .include
+                .iter()
+                .cloned()
+                .chain(settings.include.iter().map(|folder| crate::files::expand_home(folder)))
+                .collect(),
             macros: [&self.define[..], &settings.define].concat(),
         };
-        let toolchain = Toolchain { erlc: Some(in_home(&settings.erlc)), ..Toolchain::default() };
-        Versions::load(&self.input()?, &toolchain, &options, session::configured_library(settings))
-            .map_err(failure)
-    }
 
-    /// The entries with which a transcript starts.
-    fn opening(&self, versions: &Versions) -> Vec<Record> {
-        let files = match (&self.git, &self.paths[..]) {
-            (None, [old, new]) => [old.as_path(), new],
-            _ => [Path::new("revision"), Path::new("working-tree")],
-        };
-        let mut records =
-            vec![Record { otp: versions.library().release().0, ..Record::setting(":dialect erlang") }];
-        for (file, version) in files.into_iter().zip([&versions.old, &versions.new]) {
-            // The name is only a label here, since the record carries the code.
-            let file =
-                file.to_string_lossy().replace(|c: char| !c.is_alphanumeric() && !"./-".contains(c), "_");
-            if !version.sources.is_empty() {
-                records
-                    .push(Record::load(&format!(":load \"{file}\" as {}", version.alias), &version.sources));
-            }
-        }
-        records.extend((self.errors == ErrorsFlag::Any).then(|| Record::setting(":set errors any")));
-        records.extend(
-            (self.effects == EffectsFlag::Unordered).then(|| Record::setting(":set effects unordered")),
-        );
-        records
+        Versions::load(&self.input()?, &settings.toolchain(), &options, settings.library())
+            .map_err(Failure::bad)
     }
-}
-
-fn failure(error: diff::Error) -> Failure {
-    Failure::bad(error.to_string())
 }
 
 pub fn run(args: &Args, settings: Settings, console: &mut Console) -> Result<Status, Failure> {
@@ -173,7 +139,7 @@ pub fn run(args: &Args, settings: Settings, console: &mut Console) -> Result<Sta
         return Ok(Status::Interrupted);
     }
     let versions = versions?;
-    let pairs = versions.pairs(&args.only).map_err(failure)?;
+    let pairs = versions.pairs(&args.only).map_err(Failure::bad)?;
     bar.count(pairs.len());
 
     let look = console.look(&settings);
@@ -216,15 +182,9 @@ pub fn run(args: &Args, settings: Settings, console: &mut Console) -> Result<Sta
         tally.text(look)
     });
     if let Some(path) = &args.record {
-        let mut records = args.opening(&versions);
-        for (goal, verdict) in &settled {
-            let text =
-                Printer::new(Dialect::Erlang).goal(goal).map_err(|error| Failure::bad(error.to_string()))?;
-            records.push(Record::goal(&format!(":ciu {text}"), goal, verdict));
-        }
-        Transcript::new(records, versions.library().used()).write(path)?;
+        diff::transcript(&versions, &args.input()?, args.question(&settings), &settled)?.write(path)?;
     }
-    versions.check_built().map_err(failure)?;
+    versions.check_built().map_err(Failure::bad)?;
     let is_whole = versions.notices.iter().all(|notice| notice.topic != Topic::Changed);
     Ok(tally.status(is_whole))
 }

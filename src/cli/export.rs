@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 
 use super::Status;
 use crate::export::{Document, html, latex};
-use crate::session::transcript::Transcript;
-use crate::session::{self, Failure, Fault, Settings};
+use crate::failure::{Failure, Fault};
+use crate::session::Settings;
 use crate::shell::Console;
+use crate::transcript::Transcript;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -72,7 +73,7 @@ pub fn run(args: &Args, settings: &Settings, console: &mut Console) -> Result<St
     let text = set(&document);
     match output {
         // A replay can take long enough for another program to have made the file.
-        Some(path) => check_replaceable(path).and_then(|()| session::write_atomically(path, &text))?,
+        Some(path) => check_replaceable(path).and_then(|()| crate::files::write_atomically(path, &text))?,
         None => console.write(&text),
     }
     Ok(Status::Success)

@@ -5,7 +5,7 @@ use std::path::Path;
 use clap::CommandFactory;
 
 use super::{Arguments, Status};
-use crate::session::Failure;
+use crate::failure::Failure;
 use crate::shell::{Console, Places};
 use crate::syntax::printable;
 

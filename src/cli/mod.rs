@@ -12,8 +12,9 @@ use std::process::ExitCode;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Parser, Subcommand};
 
+use crate::failure::{Failure, Fault};
 use crate::session::settings::{self, Color};
-use crate::session::{Failure, Fault, Session, Settings};
+use crate::session::{Session, Settings};
 use crate::shell::{self, Console, Format};
 
 const EXIT_STATUS: &str = "Exit status:
@@ -142,4 +143,9 @@ fn dispatch(arguments: &Arguments, settings: Settings, console: &mut Console) ->
         Some(Command::Completions { shell }) => Ok(manuals::completions(*shell, console)),
         Some(Command::Man { folder }) => manuals::man(folder.as_deref(), console),
     }
+}
+
+fn positive_seconds(text: &str) -> Result<f64, String> {
+    let seconds = settings::seconds(text).map_err(|expected| format!("expected {expected}"))?;
+    if seconds > 0.0 { Ok(seconds) } else { Err("expected more than 0 seconds".to_owned()) }
 }

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use super::Status;
+use crate::failure::{Failure, Fault};
 use crate::render::{self, counted, json};
-use crate::session::transcript::{self, Transcript};
-use crate::session::{self, Answer, Event, Failure, Fault, Session, Settings, settings};
+use crate::session::{Answer, Event, Session, Settings, settings};
 use crate::shell::{self, Console, Format, Progress};
+use crate::transcript::{self, Transcript};
 
 #[derive(clap::Args, Default)]
 pub struct Args {
@@ -18,7 +19,7 @@ pub struct Args {
     record: Option<PathBuf>,
 
     /// Limit each goal by wall time, in place of the work budget
-    #[arg(long, value_name = "SECONDS", value_parser = positive_seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = super::positive_seconds)]
     timeout: Option<f64>,
 
     /// Limit each evaluation; 0 for no limit [default: 100000000]
@@ -53,11 +54,6 @@ pub struct Output {
     echo: bool,
 }
 
-fn positive_seconds(text: &str) -> Result<f64, String> {
-    let seconds = settings::seconds(text).map_err(|expected| format!("expected {expected}"))?;
-    if seconds > 0.0 { Ok(seconds) } else { Err("expected more than 0 seconds".to_owned()) }
-}
-
 fn steps(text: &str) -> Result<u64, String> {
     settings::count(text).map_err(|expected| format!("expected {expected}"))
 }
@@ -86,8 +82,11 @@ pub fn run(args: &Args, settings: Settings, console: &mut Console) -> Result<Sta
         return Err(Failure::bad(format!("{} is a transcript, not a script", path.display())).hint(hint));
     }
     args.record.as_deref().map(transcript::check_replaceable).transpose()?;
-    let script =
-        if is_piped { session::read_from(std::io::stdin(), path) } else { session::read_text(path) }?;
+    let script = if is_piped {
+        crate::files::read_from(std::io::stdin(), path)
+    } else {
+        crate::files::read_text(path)
+    }?;
     let (fuel, timeout) = (args.fuel.unwrap_or(settings.fuel), args.timeout.unwrap_or(settings.timeout));
     let mut session = Session::new(Settings { fuel, timeout, ..settings });
     let mut journal = args.resume.then(|| shell::take_up(&mut session, console)).transpose()?;
@@ -96,8 +95,10 @@ pub fn run(args: &Args, settings: Settings, console: &mut Console) -> Result<Sta
     let progress = Progress::start(session.interrupt().clone());
     progress.begin();
     let result = session.run_script(&script, path, &mut |event: &Event| {
-        if let Some(Err(failure)) =
-            journal.as_mut().filter(|_| event.depth == 0).map(|journal| journal.keep(event.session))
+        if let Some(Err(failure)) = journal
+            .as_mut()
+            .filter(|_| event.depth == 0)
+            .map(|journal| journal.keep(event.session.records(), || event.session.library_used()))
         {
             console.warn(&failure, event.session.settings());
         }

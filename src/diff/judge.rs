@@ -7,8 +7,9 @@ use crate::erlang::{self, Module, Modules};
 use crate::kernel::{self, Fate, Refutation};
 use crate::machine::builtin::Builtin;
 use crate::machine::{Code, Ending, Exhausted, Interrupt, Lookup, Meter};
+use crate::prover::Setting;
 use crate::search::watchdog::{self, Abandoned, Limits};
-use crate::search::{self, DEFAULT_WORK, Setting, Unknown, Verdict};
+use crate::search::{self, DEFAULT_WORK, Unknown, Verdict};
 use crate::syntax::erlang_source;
 use crate::term::{Condition, Dialect, Errors, Goal, Head, Mfa, Name, Observation, Relation, Side, Term};
 
@@ -139,7 +140,7 @@ fn names_any(program: &Term, modules: [&Module; 2]) -> bool {
 }
 
 fn why(unknown: &Unknown, pair: &Pair, code: &Modules) -> String {
-    if unknown.tried == Unknown::from(Abandoned::Crashed).tried {
+    if unknown.has_crashed {
         return Abandoned::Crashed.to_string();
     }
     if let Some(dependency) = pair.functions().and_then(erlang::changed_dependency) {

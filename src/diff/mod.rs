@@ -4,6 +4,7 @@
 //! kernel checks it, as for any other goal.
 
 mod judge;
+mod record;
 mod selector;
 mod specs;
 mod versions;
@@ -15,6 +16,7 @@ use std::time::Duration;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 pub use self::judge::{Finding, Judgement, Note};
+pub use self::record::transcript;
 pub use self::selector::Selector;
 pub use self::versions::{Pair, Versions};
 use crate::machine::Interrupt;

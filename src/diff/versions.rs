@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::{Error, Selector};
-use crate::erlang::{CompileOptions, Library, Module, Modules, Source, Toolchain};
+use crate::erlang::{Library, Module, Modules, Source};
 use crate::project::{self, Built, Input, Notice, Part, Topic};
+use crate::project::{CompileOptions, Toolchain};
 use crate::term::{Mfa, Symbol, Term};
 
 pub struct Version {

@@ -5,9 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, RwLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::otp::{Fetched, Otp};
+use super::Error;
 use super::shelf::Shelf;
-use super::{Error, Toolchain};
 use crate::machine::builtin::Builtin;
 use crate::machine::{Lookup, Release};
 use crate::term::{Head, Mfa, Symbol, Term};
@@ -37,6 +36,28 @@ pub fn is_standard(module: &str) -> bool {
     STANDARD.split(' ').any(|name| name == module)
 }
 
+/// An installed OTP.
+pub trait Supplier: Send + 'static {
+    /// `None` if there is no Erlang after all.
+    fn release(&mut self) -> Option<Release>;
+
+    fn fetch(&mut self, modules: BTreeSet<Symbol>, release: Release) -> Vec<(Symbol, Fetched)>;
+}
+
+pub enum Fetched {
+    Module(Shelf),
+    /// OTP has no such module.
+    Absent,
+    Failed(String),
+    NoErlang(String),
+}
+
+impl Fetched {
+    pub fn shelf(&self) -> Option<&Shelf> {
+        if let Self::Module(shelf) = self { Some(shelf) } else { None }
+    }
+}
+
 /// The library modules of one release. Clones share what has been fetched, and the record of what has been used.
 /// The default has no modules and never looks for Erlang.
 #[derive(Clone, Default)]
@@ -53,19 +74,12 @@ struct Shared {
 
 #[derive(Default)]
 struct Store {
-    otp: Option<Otp>,
+    otp: Option<Box<dyn Supplier>>,
     carried: BTreeMap<Symbol, Shelf>,
     fetched: BTreeMap<Symbol, Fetched>,
 }
 
 impl Library {
-    /// The modules of the installed OTP. Nothing is read or run until one is called.
-    pub fn installed(toolchain: Toolchain) -> Self {
-        let library = Self::default();
-        library.connect(toolchain);
-        library
-    }
-
     /// No modules yet, of this release whichever is installed.
     pub fn of(release: Release) -> Self {
         Self(Arc::new(Shared { release: release.into(), is_chosen: true, ..Shared::default() }))
@@ -73,7 +87,10 @@ impl Library {
 
     /// The one that it was made for, or else the installed one, or with no Erlang the oldest.
     pub fn release(&self) -> Release {
-        *self.0.release.get_or_init(|| self.store().otp.as_mut().and_then(Otp::release).unwrap_or_default())
+        *self
+            .0
+            .release
+            .get_or_init(|| self.store().otp.as_mut().and_then(|otp| otp.release()).unwrap_or_default())
     }
 
     /// The release, unless that has not been needed yet.
@@ -83,7 +100,7 @@ impl Library {
 
     /// Whether no release was chosen and no Erlang is installed, so that [`Library::release`] is a guess.
     pub fn is_guess(&self) -> bool {
-        !self.0.is_chosen && self.store().otp.as_mut().and_then(Otp::release).is_none()
+        !self.0.is_chosen && self.store().otp.as_mut().and_then(|otp| otp.release()).is_none()
     }
 
     pub fn is(&self, other: &Self) -> bool {
@@ -105,9 +122,9 @@ impl Library {
     }
 
     /// From now on, modules that are not at hand come from this Erlang. What was missing is looked for again.
-    pub fn connect(&self, toolchain: Toolchain) {
+    pub fn connect(&self, supplier: impl Supplier) {
         let mut store = self.store();
-        store.otp = Some(Otp::new(toolchain));
+        store.otp = Some(Box::new(supplier));
         store.fetched.retain(|_, fetched| fetched.shelf().is_some());
         let mut answers = self.0.answers.write().unwrap_or_else(PoisonError::into_inner);
         answers.retain(|_, answer| matches!(answer, Lookup::Function(_) | Lookup::Undefined));

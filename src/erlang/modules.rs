@@ -8,9 +8,17 @@ use rustc_hash::FxHashMap;
 use super::link::{EMPTY_MODULE, link};
 use super::reader::{self, CoreModule, local_name};
 use super::reloading::OwnCalls;
-use super::{Error, Library, Source, recursion};
+use super::{Error, Library, recursion};
 use crate::machine::{Code, Lookup, Release};
 use crate::term::{Mfa, Name, Symbol, Term};
+
+/// The Core text of one module.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Source {
+    /// The file that it came from, for messages.
+    pub origin: String,
+    pub core: String,
+}
 
 /// A loaded, linked module.
 #[derive(Debug)]
@@ -154,7 +162,7 @@ impl Code for Modules {
 
 /// The function `'lists:reverse'/2` of `models.erl` is the model of `lists:reverse/2`.
 static MODELS: LazyLock<FxHashMap<Mfa, Term>> = LazyLock::new(|| {
-    let Ok(module) = reader::read_module(include_str!("models.core"), |name| name) else {
+    let Ok(module) = reader::read_module(crate::kernel::MODELS, |name| name) else {
         return FxHashMap::default();
     };
     let functions: Vec<(Name, Term)> =

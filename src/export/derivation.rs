@@ -1,8 +1,9 @@
 //! Derivations, split into parts that each fit a page.
 
 use super::run::ends_of;
+use crate::relations::Scoping;
 use crate::render::{Line, Writer, counted};
-use crate::session::{Configuration, Scoping, Trace};
+use crate::stepper::{Configuration, Trace};
 
 /// In columns of code. A part is no wider, and a judgement leaves room for its rule's name.
 const WIDEST_PART: usize = 104;

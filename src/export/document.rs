@@ -3,15 +3,18 @@
 use super::derivation::Derivation;
 use super::marked::{bounded, bounded_rows, note};
 use super::run::Run;
+use crate::evidence::{Outline, Piece, explain};
+use crate::failure::Failure;
+use crate::inquiry::Verdict;
 use crate::kernel::Theorem;
+use crate::relations::{Judgement, Notion};
 use crate::render::{self, Line, Look, Row, Style, Writer, counted};
-use crate::search::{Outline, Piece, explain};
-use crate::session::transcript::Transcript;
-use crate::session::{
-    Answer, Event, Failure, Judgement, Notion, Outcome, Ruling, Session, Settings, Verdict,
-};
+use crate::search::Ruling;
+use crate::session::{Answer, Event, Session, Settings};
+use crate::stepper::Outcome;
 use crate::syntax::printable;
 use crate::term::Side;
+use crate::transcript::Transcript;
 
 const LOOK: Look = Look { width: 88, ..Look::PLAIN };
 /// How many rows the session is asked for, unless the script sets that itself.

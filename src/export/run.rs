@@ -1,9 +1,10 @@
 //! Runs of the machine, state by state.
 
 use super::marked::bounded_rows;
+use crate::inquiry::Counterexample;
 use crate::machine::{Machine, Rule};
 use crate::render::{self, Line, Row, Writer, counted};
-use crate::session::{Allowance, Configuration, Counterexample, Divergence, Evaluation, Outcome, Stepper};
+use crate::stepper::{Allowance, Configuration, Divergence, Evaluation, Outcome, Stepper};
 use crate::term::{Goal, Side};
 
 const MOST_FRAMES: usize = 6;

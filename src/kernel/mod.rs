@@ -5,24 +5,28 @@
 
 pub mod arity;
 mod check;
+mod erlang;
 mod knowledge;
 pub mod naive;
-mod primitives;
+
 mod proof;
-mod purity;
+
 mod rules;
 mod run;
 mod sequent;
 mod sort;
 #[cfg(test)]
 mod tests;
+mod verdict;
 mod wellformed;
 mod witness;
 
 pub use check::{Theorem, prove};
+pub use erlang::MODELS;
 pub use knowledge::Absurd;
 pub use proof::{Lemma, Measure, Proof, Rejection, Step, Target, Test};
 pub use run::{Callee, Need, Theory};
 pub use sequent::{Claim, Constraint, Evaluation, Fact, FactId, Progress, Rank, Sequent, Statement, Wanted};
 pub use sort::{Kinds, Sort};
+pub use verdict::Verdict;
 pub use witness::{Fate, Refutation, Witness, holds, refute, values_differ};

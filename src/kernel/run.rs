@@ -4,9 +4,9 @@ use std::cell::RefCell;
 
 use rustc_hash::FxHashMap;
 
+use super::erlang::Reach;
 use super::knowledge::MAX_SIZE;
 use super::proof::require;
-use super::purity::Reach;
 use super::{Absurd, Claim, Evaluation, Fact, FactId, Kinds, Rank, Rejection, Sequent, Sort, Target, Test};
 use crate::machine::builtin::{Builtin, Purity};
 use crate::machine::{Code, Host, Lookup, Machine, Meter, Stop};

@@ -17,7 +17,7 @@ pub enum Lookup {
 }
 
 /// The loaded Erlang modules. One value of this type must always give the same answers.
-pub trait Code: Sync {
+pub trait Code: Send + Sync {
     fn lookup(&self, mfa: Mfa) -> Lookup;
 
     /// A built-in written as an Erlang function, so that proofs can unfold it.

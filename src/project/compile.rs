@@ -11,13 +11,15 @@ use std::sync::{Arc, OnceLock};
 
 use tempfile::TempDir;
 
+use super::CompileOptions;
 use super::Error;
 use super::datum::Datum;
 use super::layout::Project;
 use super::plan::Unit;
+use super::toolchain;
 use super::tree::{self, Kind, Links, Tree};
 use super::worker::Worker;
-use crate::erlang::{self, CompileOptions, Source};
+use crate::erlang::Source;
 
 /// The folders in which an application keeps the sources of its native code.
 const NATIVE_FOLDERS: [&str; 7] = ["c_src", "cpp_src", "native", "crates", "rust_src", "zig_src", "go_src"];
@@ -26,11 +28,11 @@ const NATIVE_OUTPUTS: [&str; 7] = ["o", "a", "d", "so", "dll", "dylib", "obj"];
 
 /// A temporary folder of Core files, each named by a digest of all that it follows from.
 #[derive(Default)]
-pub struct Store(OnceLock<Result<TempDir, erlang::Error>>);
+pub struct Store(OnceLock<Result<TempDir, Error>>);
 
 impl Store {
     fn path(&self) -> Result<&Path, Error> {
-        Ok(self.0.get_or_init(erlang::scratch_folder).as_ref().map_err(Clone::clone)?.path())
+        Ok(self.0.get_or_init(toolchain::scratch_folder).as_ref().map_err(Clone::clone)?.path())
     }
 }
 
@@ -65,7 +67,7 @@ pub fn start(
     while let Some(project) = jobs.iter().find(|job| is_waiting(job)).map(|job| job.0.project.clone()) {
         let batch: Vec<_> =
             jobs.iter_mut().filter(|job| is_waiting(job) && Arc::ptr_eq(&job.0.project, &project)).collect();
-        let libraries = erlang::scratch_folder()?;
+        let libraries = toolchain::scratch_folder()?;
         let request = Request { project: &project, tree, options, libraries: libraries.path() };
         let answer = worker.ask_last(&request.datum(batch.iter().map(|job| &job.0), store.path()?)?)?;
         if answer.items().len() != batch.len() {
@@ -110,8 +112,8 @@ fn failure(said: Option<&Datum>, origin: &Path) -> Compiled {
             .filter(|file| tree::file_name(origin) != *file)
             .map_or_else(|| origin.display().to_string(), |header| format!("{}: {header}", origin.display()));
         Some(Fault {
-            place: erlang::printable(&format!("{file}{}", place.name().unwrap_or_default())),
-            message: erlang::printable(message.name()?),
+            place: toolchain::printable(&format!("{file}{}", place.name().unwrap_or_default())),
+            message: toolchain::printable(message.name()?),
             is_missing: *is_missing == Datum::atom("true"),
         })
     };

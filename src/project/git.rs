@@ -9,8 +9,8 @@ use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 use super::Error;
+use super::toolchain;
 use super::tree::{self, Kind, Tree};
-use crate::erlang;
 
 const LINK: &str = "120000";
 const SUBMODULE: &str = "160000";
@@ -39,7 +39,7 @@ impl Checkout {
         let content = tree_of(&top, revision)
             .ok_or_else(|| Error::Git(format!("git knows no revision `{revision}`")))?;
 
-        let scratch = erlang::scratch_folder()?;
+        let scratch = toolchain::scratch_folder()?;
         // The copy has the working tree's name, which an application with no other name goes by.
         let copy =
             scratch.path().canonicalize().map_err(unwritable)?.join("tree").join(tree::file_name(&top));

@@ -13,7 +13,9 @@ mod datum;
 mod git;
 mod layout;
 mod notice;
+mod otp;
 mod plan;
+mod toolchain;
 mod tree;
 mod versions;
 mod worker;
@@ -23,16 +25,26 @@ use std::path::Path;
 use self::compile::Store;
 pub use self::notice::{Notice, Topic};
 use self::plan::{Plan, Reach};
+pub use self::toolchain::{CompileOptions, Toolchain, is_module_file};
 use self::tree::Tree;
 pub use self::versions::{Built, Input, Part};
 use self::worker::Worker;
-use crate::erlang::{self, CompileOptions, Source, Toolchain};
+use crate::erlang::{self, Source};
 
 /// Why there is no Core.
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
     Erlang(#[from] erlang::Error),
+    #[error("cannot read {path}: {message}")]
+    Io { path: String, message: String },
+    #[error(
+        "`{program}` was not found on PATH; install Erlang/OTP (`apt-get install erlang-base` on Debian or \
+         Ubuntu, `brew install erlang` on macOS)"
+    )]
+    NoErlang { program: String },
+    #[error("{program} failed:\n{output}")]
+    Failed { program: String, output: String },
     #[error("{0}")]
     Git(String),
     #[error("{}", .0.iter().map(|notice| notice.message.as_str()).collect::<Vec<_>>().join("\n"))]
@@ -45,7 +57,7 @@ impl Error {
     }
 
     fn io(path: &Path) -> impl FnOnce(std::io::Error) -> Self {
-        move |error| erlang::Error::Io { path: path.display().to_string(), message: error.to_string() }.into()
+        move |error| Self::Io { path: path.display().to_string(), message: error.to_string() }
     }
 }
 

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::compile::Fault;
 use super::layout::Unread;
 use super::plan::Role;
+use super::toolchain;
 use super::tree::{Kind, Tree};
 use crate::erlang;
 
@@ -74,7 +75,7 @@ impl Notice {
 
     /// `opening`, and then the first few of `about`.
     pub(super) fn listing(topic: Topic, opening: &str, about: Vec<String>) -> Option<Self> {
-        let message = erlang::printable(&format!("{opening}: {}", few(&about)));
+        let message = toolchain::printable(&format!("{opening}: {}", few(&about)));
         (!about.is_empty()).then_some(Self { topic, message, about })
     }
 }
@@ -133,7 +134,7 @@ pub fn of_omissions(versions: &[(&Tree, &[Omission])]) -> (Vec<Notice>, Vec<Noti
         if is_failure {
             unbuilt.extend(Notice::listing(Topic::Unbuilt, opening, files));
         } else {
-            let message = erlang::printable(&format!("{opening}: {}", few(&by_folder(&files))));
+            let message = toolchain::printable(&format!("{opening}: {}", few(&by_folder(&files))));
             skipped.push(Notice { topic: Topic::Skipped, message, about: files });
         }
     }
@@ -163,7 +164,7 @@ fn of_faults(faults: &[Fault], files: Vec<String>, prefix: &str) -> Notice {
     lines.extend(
         (shown.len() > SPELLED_OUT).then(|| format!("  and {} more in this file", shown.len() - SPELLED_OUT)),
     );
-    lines.extend((files.len() > 1).then(|| erlang::printable(&format!("likewise {}", few(&files[1..])))));
+    lines.extend((files.len() > 1).then(|| toolchain::printable(&format!("likewise {}", few(&files[1..])))));
     lines.extend(missing(faults).map(|_| MISSING_HINT.to_owned()));
     Notice { topic: Topic::Unbuilt, message: lines.join("\n"), about: files }
 }

@@ -7,7 +7,7 @@ use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
 use super::Error;
-use crate::erlang;
+use super::toolchain;
 
 const MAX_FILE_BYTES: u64 = 256 << 20;
 
@@ -177,7 +177,7 @@ pub fn only_sources(files: Vec<PathBuf>) -> Vec<PathBuf> {
 }
 
 fn is_source(file: &Path) -> bool {
-    erlang::is_module_file(file) || is_grammar(file)
+    toolchain::is_module_file(file) || is_grammar(file)
 }
 
 pub fn is_grammar(file: &Path) -> bool {
@@ -248,5 +248,5 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
     if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(Error::invalid(path, format!("a file can have at most {} MiB", MAX_FILE_BYTES >> 20)));
     }
-    Ok(erlang::decode(bytes))
+    Ok(toolchain::decode(bytes))
 }

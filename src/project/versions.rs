@@ -10,7 +10,8 @@ use super::notice::{self, Notice, Topic};
 use super::plan::{Plan, Reach, Role, Unit};
 use super::tree::{self, Tree};
 use super::worker::Worker;
-use crate::erlang::{CompileOptions, Source, Toolchain};
+use super::{CompileOptions, Toolchain};
+use crate::erlang::Source;
 
 pub enum Input {
     /// Each a module's file or a folder.

@@ -8,8 +8,9 @@ use std::process::{Child, Command, Stdio};
 use tempfile::TempDir;
 
 use super::Error;
+use super::Toolchain;
 use super::datum::Datum;
-use crate::erlang::{self, Toolchain};
+use super::toolchain;
 
 /// Interprets `worker.erl`, since to compile it would take longer than all that it does itself.
 const START: &str = "
@@ -75,22 +76,23 @@ impl<'a> Worker<'a> {
         let [asked, answered, log] =
             ["request", "answer", "log"].map(|name| process.folder.path().join(name));
         fs::write(&asked, format!("{request}.\n")).map_err(Error::io(&asked))?;
-        let failed = |output: String| erlang::Error::Failed { program: "erl".to_owned(), output };
+        let failed = |output: String| Error::Failed { program: "erl".to_owned(), output };
         process.wait().map_err(|said| {
             let said = format!("{said}{}", super::tree::read_text(&log).unwrap_or_default());
             failed(
-                format!("it stopped before it had finished\n{}", erlang::printable(&said)).trim().to_owned(),
+                format!("it stopped before it had finished\n{}", toolchain::printable(&said))
+                    .trim()
+                    .to_owned(),
             )
         })?;
         let answer = fs::read(&answered).map_err(Error::io(&answered))?;
-        Ok(serde_json::from_slice(&answer)
-            .map_err(|error| failed(format!("cannot read its answer: {error}")))?)
+        serde_json::from_slice(&answer).map_err(|error| failed(format!("cannot read its answer: {error}")))
     }
 }
 
 impl Process {
     fn start(toolchain: &Toolchain) -> Result<Self, Error> {
-        let (erl, folder) = (toolchain.erl()?, erlang::scratch_folder()?);
+        let (erl, folder) = (toolchain.erl()?, toolchain::scratch_folder()?);
         let log = fs::write(folder.path().join("worker.erl"), include_str!("worker.erl"))
             .and_then(|()| fs::File::create(folder.path().join("log")))
             .map_err(Error::io(folder.path()))?;

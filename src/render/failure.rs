@@ -4,7 +4,7 @@ use annotate_snippets::renderer::DecorStyle;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::page::{Look, to_ascii};
-use crate::session::{Failure, Fault, Source};
+use crate::failure::{Failure, Fault, Source};
 use crate::syntax::{Label, printable};
 
 /// Of a longer line, only this many bytes on each side of the fault are shown.

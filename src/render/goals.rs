@@ -3,12 +3,14 @@
 use super::page::{Line, Style};
 use super::relations::headline;
 use super::writer::Writer;
+use crate::evidence::{Outline, Piece};
+use crate::inquiry::{Counterexample, Verdict};
 use crate::kernel::Theorem;
 use crate::machine::Exhausted;
-use crate::search::{Outline, Piece, Unknown};
-use crate::session::{
-    Counterexample, Descent, Judgement, Notion, Parting, ProofView, Ruling, Sort, Statement, Verdict,
-};
+use crate::relations::{Descent, Judgement, Notion, Parting, Sort};
+use crate::search::Ruling;
+use crate::search::Unknown;
+use crate::session::{ProofView, Statement};
 use crate::term::{Dialect, Effects, Errors, Goal, Head, Name, Side, Substitution, Term};
 
 /// The width of the words in the margin of a counterexample.
@@ -62,15 +64,15 @@ impl Writer<'_> {
                 self.placement(&metavariables.map(|(name, value)| (name, value.clone())).collect(), program);
                 // The binders take steps of their own, so the counts are not those of this program.
                 for side in [Side::Left, Side::Right] {
-                    self.fate(self.label(side_name(side), LABELS), found.run(side), false);
+                    self.fate(self.label(side.name(), LABELS), found.run(side), false);
                 }
             }
             Notion::Logical { sort: Sort::Stacks, .. } => {
                 self.placement(&found.substitution, &Term::leaf(Head::Hole));
                 let ends = self.line().plain("terminates");
-                self.hang(self.label(side_name(found.terminates), LABELS), ends);
+                self.hang(self.label(found.terminates.name(), LABELS), ends);
                 self.fate(
-                    self.label(side_name(found.terminates.other()), LABELS),
+                    self.label(found.terminates.other().name(), LABELS),
                     found.run(found.terminates.other()),
                     false,
                 );
@@ -91,7 +93,7 @@ impl Writer<'_> {
         }
         self.placement(&Substitution::default(), &found.context);
         for side in [Side::Left, Side::Right] {
-            self.fate(self.label(side_name(side), LABELS), found.run(side), with_steps);
+            self.fate(self.label(side.name(), LABELS), found.run(side), with_steps);
         }
     }
 
@@ -172,7 +174,7 @@ impl Writer<'_> {
             self.outline(stalled, 4);
         }
         if let Some(suspect) = &unknown.suspect {
-            let side = side_name(suspect.terminates);
+            let side = suspect.terminates.name();
             self.say_indented(&format!(
                 "Suspect: here the {side} side ends, and the other was still running at the limit."
             ));
@@ -210,10 +212,7 @@ impl Writer<'_> {
             .map_or(self.line(), |name| self.line().plain(" ").add(Style::Strong, name));
         self.goal_after(self.line().add(Style::Good, "theorem").then(&name).plain(": "), &statement.goal);
         if statement.goal.observation.dialect != self.session.dialect() {
-            self.remark(&format!(
-                "In the {} dialect.",
-                super::json::dialect_name(statement.goal.observation.dialect)
-            ));
+            self.remark(&format!("In the {} dialect.", statement.goal.observation.dialect.name()));
         }
         if let Some(weakening) = weakening(&statement.goal) {
             self.remark(&format!("Proved where {weakening}."));
@@ -274,8 +273,4 @@ fn weakening(goal: &Goal) -> Option<&'static str> {
             Some("all exceptions count as equal, and the order of effects is ignored")
         }
     }
-}
-
-pub fn side_name(side: Side) -> &'static str {
-    if side == Side::Left { "left" } else { "right" }
 }

@@ -3,9 +3,9 @@
 use super::page::{Line, Style};
 use super::writer::Writer;
 use crate::machine::Rule;
-use crate::search::tactic::{HELP, Help};
 use crate::session::{CHAPTERS, Manual, SYNTAX, Topic};
 use crate::syntax::Class;
+use crate::tactic::{HELP, Help};
 use crate::term::Dialect;
 
 impl Writer<'_> {

@@ -2,15 +2,15 @@
 
 use serde_json::{Value, json};
 
-use super::goals::side_name;
-use super::relations::{arity_headline, caveat, coincidence, naive_grounds, sort_name};
+use super::relations::{arity_headline, caveat, coincidence, naive_grounds, relation_name, sort_name};
 use super::{Look, answer_text};
+use crate::failure::Failure;
+use crate::inquiry::{Counterexample, Verdict};
 use crate::machine::{Effect, Obstacle};
 use crate::project;
-use crate::session::{
-    Answer, Arities, Configuration, Counterexample, Divergence, Evaluation, Event, Failure, Judgement, Naive,
-    Names, Notion, Outcome, Sort, Statement, Trace, Verdict,
-};
+use crate::relations::{Arities, Judgement, Naive, Notion, Sort};
+use crate::session::{Answer, Event, Names, Statement};
+use crate::stepper::{Configuration, Divergence, Evaluation, Outcome, Trace};
 use crate::syntax::{self, Printer, Strings, TooLarge};
 use crate::term::{Dialect, Head, Name, Side, Substitution, Term};
 
@@ -68,20 +68,6 @@ fn merged(mut object: Value, more: Value) -> Value {
     object
 }
 
-pub(super) fn dialect_name(dialect: Dialect) -> &'static str {
-    if dialect == Dialect::Erlang { "erlang" } else { "calculus" }
-}
-
-/// For programs, and for people.
-pub(super) fn relation_name(notion: &Notion) -> (&'static str, &'static str) {
-    match notion {
-        Notion::Ciu => ("ciu", "CIU"),
-        Notion::Contextual { .. } => ("contextual", "contextual"),
-        Notion::Logical { .. } => ("logical", "logical relation"),
-        Notion::Behavioural(_) => ("behavioural", "behavioural"),
-    }
-}
-
 fn texts(names: &[Name]) -> Vec<String> {
     names.iter().map(Name::to_string).collect()
 }
@@ -106,7 +92,7 @@ impl Json<'_> {
             }
             Answer::Scope { names, .. } => kind("scope", json!({"scope": texts(names)})),
             Answer::Scoping(scoping) => {
-                let judgement = |row: &crate::session::Scoped| {
+                let judgement = |row: &crate::relations::Scoped| {
                     let sort = if row.as_value { "value" } else { "expression" };
                     Ok(
                         json!({"depth": row.depth, "bound": texts(&row.bound), "sort": sort, "term": self.term(&row.term)?, "rule": row.rule}),
@@ -130,7 +116,7 @@ impl Json<'_> {
             Answer::Traced(trace) => kind("trace", self.trace(trace)?),
             Answer::Termination(trace) => kind("terminates", self.trace(trace)?),
             Answer::Calls { calls, omitted, end } => {
-                let call = |call: &crate::session::Call| {
+                let call = |call: &crate::stepper::Call| {
                     let result = call.result.as_ref().map(|result| self.result(result)).transpose()?;
                     Ok(merged(
                         json!({"depth": call.depth, "tail": call.is_tail, "call": self.term(&call.call)?}),
@@ -172,7 +158,7 @@ impl Json<'_> {
                     json!({"modules": modules.iter().map(module).collect::<Vec<_>>(), "notices": notices.iter().map(notice).collect::<Vec<_>>()}),
                 )
             }
-            Answer::Dialect { dialect, .. } => kind("dialect", json!({"dialect": dialect_name(*dialect)})),
+            Answer::Dialect { dialect, .. } => kind("dialect", json!({"dialect": dialect.name()})),
             Answer::Settings { rows, .. } => {
                 let settings: serde_json::Map<_, _> =
                     rows.iter().map(|(name, value, _)| ((*name).to_owned(), json!(value))).collect();
@@ -293,9 +279,7 @@ impl Json<'_> {
 
     fn placement(&self, terminates: Side, substitution: &Substitution, context: &Term) -> Written {
         let values = self.substitution(substitution)?;
-        Ok(
-            json!({"terminates": side_name(terminates), "substitution": values, "context": self.term(context)?}),
-        )
+        Ok(json!({"terminates": terminates.name(), "substitution": values, "context": self.term(context)?}))
     }
 
     fn witness(&self, found: &Counterexample) -> Written {
@@ -360,7 +344,7 @@ impl Json<'_> {
     fn statement(&self, statement: &Statement) -> Written {
         let dialect = statement.goal.observation.dialect;
         let goal = self.print(dialect, |printer| printer.goal(&statement.goal))?.to_string();
-        Ok(merged(json!({"goal": goal, "dialect": dialect_name(dialect)}), json!({"name": statement.name})))
+        Ok(merged(json!({"goal": goal, "dialect": dialect.name()}), json!({"name": statement.name})))
     }
 }
 

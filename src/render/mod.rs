@@ -11,7 +11,6 @@ mod session;
 mod writer;
 
 pub use failure::failure_text;
-pub use goals::side_name;
 pub use page::{Line, Look, Page, Row, Style, counted, grouped};
 pub use runs::place;
 pub use writer::Writer;
@@ -60,9 +59,7 @@ fn write(out: &mut Writer, answer: &Answer) {
             out.modules(modules);
             notices.iter().for_each(|notice| out.remark(&notice.message));
         }
-        Answer::Dialect { dialect, .. } => {
-            out.say(&format!("the dialect is {}", json::dialect_name(*dialect)))
-        }
+        Answer::Dialect { dialect, .. } => out.say(&format!("the dialect is {}", dialect.name())),
         Answer::Settings { rows, is_changed } => out.settings(rows, *is_changed),
         Answer::Undone { entry, proof } => {
             out.undone(entry);

@@ -1,14 +1,14 @@
 //! What a verdict means under each of the paper's relations, and their comparison.
 
-use super::goals::{LABELS, side_name};
+use super::goals::LABELS;
 use super::page::{counted, grouped};
 use super::writer::Writer;
+use crate::inquiry::{Counterexample, Verdict};
 use crate::kernel::arity::Mismatch;
 use crate::kernel::naive::Reason;
-use crate::session::{
-    Apart, Arities, Comparison, Counterexample, Judgement, Naive, Notion, Outcome, Parting, Ruling, Sort,
-    Verdict,
-};
+use crate::relations::{Apart, Arities, Comparison, Judgement, Naive, Notion, Parting, Sort};
+use crate::search::Ruling;
+use crate::stepper::Outcome;
 use crate::term::{Head, Relation, Side, Term};
 
 const COINCIDES_WITH_LOGICAL: &str = "CIU coincides with the logical relations";
@@ -34,7 +34,7 @@ impl Writer<'_> {
         for (side, function) in [Side::Left, Side::Right].into_iter().zip(found.functions()) {
             let parameters = counted(function.arity().unwrap_or(0) as u64, "parameter");
             let has = self.line().plain("has ").then(&self.brief(function, self.look.width));
-            self.flow(self.label(side_name(side), LABELS), has.plain(format!(", with {parameters}")));
+            self.flow(self.label(side.name(), LABELS), has.plain(format!(", with {parameters}")));
         }
     }
 
@@ -55,7 +55,7 @@ impl Writer<'_> {
             out.line().plain(name).padded(NAMES).then(&out.ruling(ruling)).padded(NAMES + 9)
         };
         for judgement in &comparison.precise {
-            let name = super::json::relation_name(&judgement.notion).1;
+            let name = relation_name(&judgement.notion).1;
             self.flow(row(self, name, judgement.ruling()), self.line().faint(detail(judgement)));
             match (&judgement.notion, judgement.verdict.counterexample()) {
                 (Notion::Ciu, Some(found)) => self.counterexample(found, true),
@@ -74,7 +74,7 @@ impl Writer<'_> {
             if let (Naive::Fails(found), false) = (naive, is_shown_above) {
                 self.placement(&found.substitution, &found.context);
                 for side in [Side::Left, Side::Right] {
-                    self.fate(self.label(side_name(side), LABELS), found.run(side), false);
+                    self.fate(self.label(side.name(), LABELS), found.run(side), false);
                 }
             }
         }
@@ -172,7 +172,7 @@ pub(super) fn sort_name(sort: &Sort) -> &'static str {
 
 /// What a refutation comes to, under the relation that was asked.
 pub(super) fn headline(judgement: &Judgement, found: &Counterexample) -> String {
-    let (lower, upper) = (side_name(found.terminates), side_name(found.terminates.other()));
+    let (lower, upper) = (found.terminates.name(), found.terminates.other().name());
     let both_end =
         matches!(found.run(found.terminates.other()).outcome, Outcome::Value(_) | Outcome::Exception { .. });
     match &judgement.notion {
@@ -195,5 +195,15 @@ pub(super) fn headline(judgement: &Judgement, found: &Counterexample) -> String 
         Notion::Contextual { .. } => format!("one program terminates only with the {lower} side in its hole"),
         _ if both_end => "the two sides behave differently".to_owned(),
         _ => format!("the {lower} side terminates, and the {upper} side never does"),
+    }
+}
+
+/// For programs, and for people.
+pub(super) fn relation_name(notion: &Notion) -> (&'static str, &'static str) {
+    match notion {
+        Notion::Ciu => ("ciu", "CIU"),
+        Notion::Contextual { .. } => ("contextual", "contextual"),
+        Notion::Logical { .. } => ("logical", "logical relation"),
+        Notion::Behavioural(_) => ("behavioural", "behavioural"),
     }
 }

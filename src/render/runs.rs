@@ -3,7 +3,7 @@
 use super::page::{Line, Style, counted, grouped, superscript};
 use super::writer::Writer;
 use crate::machine::{Effect, Obstacle};
-use crate::session::{Call, Configuration, Divergence, Evaluation, Outcome, Trace};
+use crate::stepper::{Call, Configuration, Divergence, Evaluation, Outcome, Trace};
 use crate::syntax::{self, Class, Strings};
 use crate::term::{Dialect, Head, Location, Term};
 
@@ -225,7 +225,8 @@ impl Writer<'_> {
             })
         };
         if let Some(location) = at.location {
-            let source = self.session.source_line(location).unwrap_or_default().trim().replace('\t', " ");
+            let source =
+                self.session.modules().source_line(location).unwrap_or_default().trim().replace('\t', " ");
             self.hang(
                 label(self, "source", false),
                 self.line().faint(place(location)).plain("  ").plain(source).clipped(room),

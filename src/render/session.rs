@@ -2,7 +2,8 @@
 
 use super::page::{Line, Style, counted};
 use super::writer::Writer;
-use crate::session::{Binding, Notice, Scoping, prelude_comment};
+use crate::relations::Scoping;
+use crate::session::{Binding, Notice, prelude_comment};
 use crate::syntax::{Class, Printer};
 use crate::term::{Name, Substitution, Symbol, Term};
 
@@ -85,7 +86,7 @@ impl Writer<'_> {
         self.scope(&scoping.scope);
         let rules = scoping.derivation.iter().map(|row| row.rule.len()).max().unwrap_or(0);
         let room = self.look.width.saturating_sub(rules + 2);
-        let judgement = |row: &crate::session::Scoped| {
+        let judgement = |row: &crate::relations::Scoped| {
             let scope = self.indent((2 * row.depth).min(room / 3)).plain("Γ");
             let scope =
                 if row.bound.is_empty() { scope } else { scope.plain(" ∪ ").then(&self.set(&row.bound)) };

@@ -1,22 +1,15 @@
-//! Looking for proofs and counterexamples. Nothing here is trusted: the kernel checks what is found.
+//! Runs the prover and the refuter on one goal, within one budget. The kernel checks what they find.
 
-pub mod explain;
-mod outline;
-mod prover;
-mod refute;
-mod relevance;
-pub mod stored;
-pub mod tactic;
 pub mod watchdog;
-mod wording;
 
-pub use outline::{Line, Outline, Piece};
+use serde::{Deserialize, Serialize};
 
-use crate::kernel::{self, Refutation, Theorem, Witness};
-use crate::machine::{Code, Exhausted, Meter};
-use crate::term::{Dialect, Goal, Relation, Side, Symbol, Term};
-use prover::Prover;
-use refute::Refuter;
+use crate::evidence::Outline;
+use crate::kernel::{self, Theorem, Witness};
+use crate::machine::Exhausted;
+use crate::prover::{Prover, Setting};
+use crate::refuter::Refuter;
+use crate::term::{Dialect, Goal, Relation, Side};
 
 /// The work that one goal gets, in the units of [`Meter`], unless the user sets a limit.
 pub const DEFAULT_WORK: u64 = 30_000_000;
@@ -27,28 +20,39 @@ const FIRST_ROUND: u64 = 6_000;
 /// How many times the refuter's share the prover gets.
 const PROVER_WEIGHT: u64 = 3;
 
-/// What a search may use.
-#[derive(Clone, Copy)]
-pub struct Setting<'a> {
-    pub code: &'a dyn Code,
-    /// What has been proved so far, by name.
-    pub theorems: &'a [(Symbol, Theorem)],
-    pub meter: &'a Meter,
+pub type Verdict = kernel::Verdict<Unknown>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Ruling {
+    Proved,
+    Refuted,
+    Unknown,
 }
 
-#[derive(Clone, Debug)]
-pub enum Verdict {
-    Proved(Theorem),
-    Refuted {
-        refutation: Box<Refutation>,
-        /// For `===`: the preorder in the other direction, if that was proved.
-        converse: Option<Theorem>,
-    },
-    Unknown(Box<Unknown>),
+impl Ruling {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Proved => "proved",
+            Self::Refuted => "refuted",
+            Self::Unknown => "unknown",
+        }
+    }
+}
+
+impl From<&Verdict> for Ruling {
+    fn from(verdict: &Verdict) -> Self {
+        match verdict {
+            Verdict::Proved(_) => Self::Proved,
+            Verdict::Refuted { .. } => Self::Refuted,
+            Verdict::Unknown(_) => Self::Unknown,
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Unknown {
+    /// Whether the search broke down, which is a fault in `ciu`.
+    pub has_crashed: bool,
     /// `None` if both searches ran out of things to try.
     pub stopped: Option<Exhausted>,
     /// One phrase for each thing that was tried.
@@ -61,6 +65,12 @@ pub struct Unknown {
     pub one_way: Option<Theorem>,
     /// One side ends here and the other only ran out of fuel, which refutes nothing.
     pub suspect: Option<Witness>,
+}
+
+impl AsMut<Option<Theorem>> for Unknown {
+    fn as_mut(&mut self) -> &mut Option<Theorem> {
+        &mut self.one_way
+    }
 }
 
 /// Proves or refutes a goal. The two searches take turns, with growing shares of the meter.
@@ -91,6 +101,7 @@ pub fn settle(goal: &Goal, setting: &Setting) -> Verdict {
     };
     let one_way = [Side::Left, Side::Right].into_iter().find_map(|side| prover.proved_one_way(side));
     Verdict::Unknown(Box::new(Unknown {
+        has_crashed: false,
         stopped,
         tried: prover.tried().into_iter().chain(refuter.tried()).collect(),
         unsupported: prover.unsupported().or_else(|| refuter.unsupported()),
@@ -98,11 +109,4 @@ pub fn settle(goal: &Goal, setting: &Setting) -> Verdict {
         one_way,
         suspect: refuter.suspect(),
     }))
-}
-
-/// Proves [`Goal::divergence`] of a closed expression. [`explain::divergence`] gives the reason.
-pub fn diverges(expression: &Term, dialect: Dialect, setting: &Setting) -> Option<Theorem> {
-    let goal = Goal::divergence(expression.clone(), dialect);
-    let proof = Prover::new(&goal, setting).divergence()?;
-    kernel::prove(&goal, proof, setting.code, setting.meter).ok()
 }

@@ -36,7 +36,11 @@ impl From<Abandoned> for Unknown {
     fn from(abandoned: Abandoned) -> Self {
         match abandoned {
             Abandoned::Exhausted(stopped) => Self { stopped: Some(stopped), ..Self::default() },
-            _ => Self { tried: vec![format!("until {abandoned}")], ..Self::default() },
+            _ => Self {
+                has_crashed: abandoned == Abandoned::Crashed,
+                tried: vec![format!("until {abandoned}")],
+                ..Self::default()
+            },
         }
     }
 }

@@ -1,9 +1,14 @@
 //! What an entry can answer, as data. The `render` layer turns it into text or JSON.
 
-use super::{Binding, Call, Comparison, Configuration, Judgement, Manual, ProofView, Scoping, Statement};
-use crate::machine::{Effect, Obstacle};
-use crate::search::Outline;
-use crate::term::{Dialect, Name, Substitution, Symbol, Term};
+use super::{Binding, Manual, Names};
+use crate::evidence::Outline;
+use crate::failure::Failure;
+use crate::relations::{Comparison, Judgement, Scoping};
+use crate::search::Ruling;
+use crate::stepper::{Call, Configuration, Evaluation, Outcome, Trace};
+use crate::syntax::Printer;
+use crate::term::{Dialect, Goal, Name, Substitution, Symbol, Term};
+use crate::transcript::{Summary, goal_text, term_text};
 
 pub enum Answer {
     Defined {
@@ -96,7 +101,43 @@ pub enum Answer {
     Quit,
 }
 
+impl From<Judgement> for Answer {
+    fn from(judgement: Judgement) -> Self {
+        Self::Judged(Box::new(judgement))
+    }
+}
+
 impl Answer {
+    /// What a transcript keeps of it.
+    pub(super) fn summary(&self, names: Names) -> Result<Summary, Failure> {
+        let name_of = |function: &Term| names.name_of(function);
+        let printer = Printer { names: Some(&name_of), ..Printer::new(names.dialect) };
+        let run = |end: &Evaluation| Summary::of_run(&end.outcome, end.steps, &end.effects, printer);
+        let summary = match self {
+            Self::Evaluated(end) => run(end),
+            // These show only part of each term, so they can end on a value that is too large to print.
+            Self::Calls { end, .. }
+            | Self::Traced(Trace { end, .. })
+            | Self::Termination(Trace { end, .. }) => run(end).or(Ok(Summary::Done)),
+            Self::Stepped { at, outcome } => Ok(outcome
+                .as_ref()
+                .and_then(|outcome| Summary::of_run(outcome, at.step, &[], printer).ok())
+                .unwrap_or(Summary::At { step: at.step })),
+            Self::Substituted { result, .. } => term_text(result, printer).map(Summary::Term),
+            Self::Scoping(scoping) => Ok(Summary::Scoped(scoping.missing.is_empty())),
+            Self::Judged(judgement) => Ok(Summary::of_goal(&judgement.goal, judgement.ruling(), printer)),
+            Self::Established(statement) => Ok(Summary::of_goal(&statement.goal, Ruling::Proved, printer)),
+            Self::Compared(comparison) => Ok(Summary::Compared {
+                goal: goal_text(&comparison.goal, printer),
+                verdicts: comparison.rulings(),
+            }),
+            _ => Ok(Summary::Done),
+        };
+        summary.map_err(|too_large| {
+            Failure::bad(too_large.to_string()).hint("`def X = e` keeps a value without printing it")
+        })
+    }
+
     /// Whether `:undo` can take the entry back.
     pub(super) fn changes_state(&self) -> bool {
         match self {
@@ -125,48 +166,6 @@ pub struct Notice {
     pub why: &'static str,
 }
 
-#[derive(Clone, Debug)]
-pub enum Outcome {
-    Value(Term),
-    Exception {
-        class: Term,
-        reason: Term,
-    },
-    /// No rule lets `frame` take `value`.
-    Stuck {
-        frame: Term,
-        value: Term,
-    },
-    Diverges(Divergence),
-    Blocked(Obstacle),
-    OutOfFuel,
-    OutOfMemory,
-    Interrupted,
-}
-
-/// Why a run certainly never ends.
-#[derive(Clone, Debug)]
-pub enum Divergence {
-    /// By this step the machine has come back to an expression that it was still evaluating.
-    Repeats { focus: Term, step: u64 },
-    /// The kernel accepted this argument.
-    Proved(Outline),
-}
-
-#[derive(Clone, Debug)]
-pub struct Evaluation {
-    pub outcome: Outcome,
-    pub steps: u64,
-    pub effects: Vec<Effect>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Trace {
-    /// In order. Where the step numbers jump, the run is folded.
-    pub rows: Vec<Configuration>,
-    pub end: Evaluation,
-}
-
 #[derive(Clone, Copy)]
 pub enum Topic {
     Overview,
@@ -174,5 +173,24 @@ pub enum Topic {
     Syntax,
     Rules,
     Tactics,
-    Tactic(&'static crate::search::tactic::Help),
+    Tactic(&'static crate::tactic::Help),
+}
+
+/// A theorem as it is listed.
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub name: Option<String>,
+    pub goal: Goal,
+    /// Whether a module or the release has changed since it was proved, so that its text may now mean something else.
+    pub is_outdated: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct ProofView {
+    pub name: String,
+    /// How many goals are left.
+    pub open: usize,
+    pub goals: Outline,
+    /// What the last tactic has to say.
+    pub remark: Outline,
 }

@@ -6,7 +6,10 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
+use crate::erlang::Library;
+use crate::files::expand_home;
 use crate::machine::Release;
+use crate::project::Toolchain;
 
 /// When to colour the output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -102,8 +105,12 @@ impl Settings {
         if self.memory == 0 { u64::MAX } else { self.memory.saturating_mul(1 << 20) }
     }
 
-    pub fn release(&self) -> Option<Release> {
-        (self.otp > 0).then_some(Release(self.otp))
+    pub fn toolchain(&self) -> Toolchain {
+        Toolchain { erlc: Some(expand_home(&self.erlc)), ..Toolchain::default() }
+    }
+
+    pub fn library(&self) -> Library {
+        self.toolchain().library((self.otp > 0).then_some(Release(self.otp)))
     }
 
     pub fn row_limit(&self) -> usize {

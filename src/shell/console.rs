@@ -2,9 +2,10 @@
 
 use std::io::{self, IsTerminal, Write};
 
+use crate::failure::Failure;
 use crate::render::{self, Look, json};
 use crate::session::settings::Color;
-use crate::session::{Answer, Event, Failure, Settings};
+use crate::session::{Answer, Event, Settings};
 
 /// How many bytes of an answer are written between two looks for Ctrl-C.
 const PIECE: usize = 1 << 14;

@@ -15,10 +15,10 @@ use rustyline::{ColorMode, CompletionType, Config, Context};
 
 use crate::machine::Rule;
 use crate::render::{self, Look, Style};
-use crate::search::tactic::HELP;
 use crate::session::settings::SETTINGS;
 use crate::session::{self, Command, Manual, Mode, Session};
 use crate::syntax::{self, Scope};
+use crate::tactic::HELP;
 
 const HISTORY: usize = 10_000;
 /// Colouring a longer entry at every key would make typing lag.
@@ -160,7 +160,11 @@ impl Completer for Assistant {
 fn candidates(session: &Session, command: Option<Command>, earlier: &str, word: &str) -> Vec<String> {
     let all = |words: &[&str]| words.iter().map(|word| (*word).to_owned()).collect::<Vec<_>>();
     let names = || {
-        session.names().names().into_iter().chain(session.remote_names().into_iter().map(|name| name + "/"))
+        session
+            .names()
+            .names()
+            .into_iter()
+            .chain(session.modules().remote_names().into_iter().map(|name| name + "/"))
     };
     let bare = || names().map(|name| name.split('/').next().unwrap_or_default().to_owned());
     let tactics = || HELP.iter().map(|help| help.name.to_owned());

@@ -14,8 +14,10 @@ pub use console::{Console, Format};
 pub use places::{Places, read_settings};
 pub use progress::Progress;
 
+use crate::failure::Failure;
 use crate::render::{self, Line, Page, Style, counted};
-use crate::session::{Event, Failure, Journal, Mode, Session};
+use crate::session::{Event, Mode, Session};
+use crate::transcript::Journal;
 use editor::Editor;
 
 /// Reads and answers entries until the user leaves.
@@ -59,8 +61,10 @@ pub fn interact(mut session: Session, console: &mut Console, resume: bool) -> Re
         progress.begin();
         let result = session.run(&text, None, &mut |event: &Event| {
             // The journal comes first: what has been answered must not be lost.
-            let kept =
-                journal.as_mut().filter(|_| event.depth == 0).map(|journal| journal.keep(event.session));
+            let kept = journal
+                .as_mut()
+                .filter(|_| event.depth == 0)
+                .map(|journal| journal.keep(event.session.records(), || event.session.library_used()));
             progress.suspend(|| {
                 console.answer(event);
                 if let Some(Err(failure)) = kept.as_ref().filter(|_| !journal_is_failing) {
@@ -87,7 +91,7 @@ pub fn take_up(session: &mut Session, console: &mut Console) -> Result<Journal, 
     for lost in session.resume(&past, &mut |event| console.notice(event))? {
         console.warn(&lost.note("the session goes on without it"), session.settings());
     }
-    if let Err(failure) = journal.catch_up(session) {
+    if let Err(failure) = journal.catch_up(session.records(), || session.library_used()) {
         console.warn(&failure.note("the older journal is as it was"), session.settings());
     }
     Ok(journal)

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use directories::ProjectDirs;
 
-use crate::session::{self, Failure, Settings};
+use crate::failure::Failure;
+use crate::session::Settings;
 
 pub struct Places {
     pub settings: PathBuf,
@@ -30,11 +31,11 @@ pub fn read_settings() -> Result<Settings, Failure> {
     let Some(path) = Places::find().map(|places| places.settings).filter(|path| path.exists()) else {
         return Ok(Settings::default());
     };
-    let text = session::read_text(&path)?;
+    let text = crate::files::read_text(&path)?;
     if text.lines().all(|line| line.trim().is_empty() || line.trim_start().starts_with("//")) {
         return Ok(Settings::default());
     }
-    let settings: Settings = session::read_ron(&text, &path, "settings file")
+    let settings: Settings = crate::files::read_ron(&text, &path, "settings file")
         .map_err(|failure| failure.hint("the file is one record, such as (fuel: 1000000, ascii: true)"))?;
     // Whatever `:set` would refuse is refused here too.
     match settings.clone().set("timeout", &settings.timeout.to_string()) {

@@ -12,6 +12,7 @@ use nom::{IResult, Parser};
 
 use super::printable;
 use crate::term::Dialect;
+pub(super) use crate::term::spelling::{ERLANG_KEYWORDS, continues_word, is_letter};
 
 /// What a piece of text is, for whoever chooses its colour or font.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -89,12 +90,6 @@ impl Token<'_> {
 pub(super) const KEYWORDS: [&str; 12] =
     ["fun", "apply", "case", "of", "then", "else", "rec", "in", "let", "omega", "when", "def"];
 
-/// The words that Erlang reserves, so that an atom spelt like one needs quotes.
-pub(super) const ERLANG_KEYWORDS: [&str; 27] = [
-    "after", "and", "andalso", "band", "begin", "bnot", "bor", "bsl", "bsr", "bxor", "case", "catch", "cond",
-    "div", "end", "fun", "if", "let", "not", "of", "or", "orelse", "receive", "rem", "try", "when", "xor",
-];
-
 /// Longest first. The calculus has no use for most of them, but its hints name them.
 const SYMBOLS: [&str; 38] = [
     "===", "=:=", "=/=", "->", "<=", "::", ":=", "==", "/=", "=<", ">=", "=>", "++", "--", "<<", ">>", "||",
@@ -103,15 +98,6 @@ const SYMBOLS: [&str; 38] = [
 
 fn is_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{200b}' | '\u{2060}' | '\u{feff}')
-}
-
-/// Latin-1 letters count, as they do in Erlang.
-pub(super) fn is_letter(c: char) -> bool {
-    c.is_ascii_alphabetic() || (('À'..='ÿ').contains(&c) && c.is_alphabetic())
-}
-
-pub(super) fn continues_word(c: char, dialect: Dialect) -> bool {
-    c.is_ascii_alphanumeric() || c == '_' || (dialect == Dialect::Erlang && (c == '@' || is_letter(c)))
 }
 
 /// All the tokens of `text`, comments included.

@@ -13,6 +13,7 @@ mod operator;
 mod parser;
 mod printer;
 pub mod sugar;
+mod words;
 
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Label, nearest, position, printable};
@@ -20,9 +21,9 @@ pub use entries::{Entries, Takes, is_incomplete};
 pub use imported::is_auto_imported;
 pub use lexer::{Class, classify};
 pub use parser::{Reader, Scope};
-pub use printer::{
-    Printer, Strings, TRACE, Text, TooLarge, atom_text, erlang_source, erlang_value, float_text,
-};
+pub use printer::{Printer, Strings, TRACE, Text, TooLarge, atom_text, erlang_source, erlang_value};
+
+pub use words::{first_word, is_theorem_name, named, span_of, words};
 
 /// The definitions that every session starts with, each under a comment that describes it.
 pub const PRELUDE: &str = include_str!("../prelude.ciu");

@@ -152,4 +152,21 @@ impl Term {
             _ => self.signature().map(|signature| signature.parameters.len()),
         }
     }
+
+    /// The first call that running `expression` comes to, going only through operands.
+    pub fn first_call(&self) -> Option<&Term> {
+        let mut focus = self;
+        while focus.as_call().is_none() {
+            let mut operands = focus.children().iter();
+            focus = match focus.head() {
+                Head::Cons => operands.rfind(|operand| !operand.is_value()),
+                Head::Apply | Head::Add | Head::Tuple | Head::Values => {
+                    operands.find(|operand| !operand.is_value())
+                }
+                Head::Let(_) | Head::Case(_) | Head::Select | Head::Try(..) => operands.next(),
+                _ => None,
+            }?;
+        }
+        Some(focus)
+    }
 }

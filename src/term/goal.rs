@@ -12,6 +12,12 @@ pub enum Dialect {
     Erlang,
 }
 
+impl Dialect {
+    pub fn name(self) -> &'static str {
+        if self == Self::Calculus { "calculus" } else { "erlang" }
+    }
+}
+
 /// Whether it matters which exception leaves the expression.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Errors {
@@ -51,6 +57,10 @@ pub enum Side {
 }
 
 impl Side {
+    pub fn name(self) -> &'static str {
+        if self == Self::Left { "left" } else { "right" }
+    }
+
     pub fn other(self) -> Self {
         match self {
             Self::Left => Self::Right,

@@ -65,7 +65,7 @@ pub enum Head {
     /// `[attempt, body, handler]`. The handler lies under three names: class, reason and raw trace.
     Try(Binders, Binders),
     /// `[status, payload]`, both values: an exception on its way up the stack, with its class as status.
-    /// In a proof the status can be unknown, and can then turn out to be [`crate::machine::RETURN`].
+    /// In a proof the status can be unknown, and can then turn out to be the machine's `RETURN`.
     Outcome,
     /// A construct that parses but cannot be run or matched, by name. Its children are its parts, kept
     /// so that two such terms are equal only if their sources are.

@@ -9,6 +9,7 @@ mod head;
 mod linear;
 mod name;
 mod node;
+pub mod spelling;
 mod substitution;
 
 pub use dashu_int::IBig as Integer;

@@ -64,7 +64,7 @@ fn every_witness_shows_a_difference_on_the_beam() {
 fn the_core_files_match_their_sources() {
     let release = beam::observe(&["list_to_integer(erlang:system_info(otp_release))".to_owned()], &[]);
     for (source, stage, core) in [
-        ("src/erlang/models.erl", "+to_core", "src/erlang/models.core"),
+        ("src/kernel/erlang/models.erl", "+to_core", "src/kernel/erlang/models.core"),
         ("tests/erlang/language.erl", "+to_core", "tests/erlang/core/optimised/language.core"),
         ("tests/erlang/language.erl", "+to_core0", "tests/erlang/core/unoptimised/language.core"),
         ("tests/erlang/specs.erl", "+to_core", "tests/erlang/core/optimised/specs.core"),

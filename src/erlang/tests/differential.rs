@@ -2,9 +2,10 @@
 
 use super::samples::Samples;
 use super::{Modules, beam, run};
-use crate::erlang::{Library, Toolchain, reader};
+use crate::erlang::reader;
 use crate::machine::builtin::Builtin;
 use crate::machine::{Effect, Ending, Obstacle, Process};
+use crate::project::Toolchain;
 use crate::syntax::erlang_source;
 use crate::term::{Mfa, Term};
 use crate::testing::{boundaries, erlang};
@@ -173,7 +174,7 @@ fn assert_alike(pairs: &[[String; 2]], modules: &[std::path::PathBuf]) {
 
 /// Every answer must be the BEAM's, and each function must answer at least a third of its calls.
 fn check(table: &str, calls_each: usize) {
-    let code = Modules::new(Library::installed(Toolchain { erlc: None, cache: None }));
+    let code = Modules::new(Toolchain { erlc: None, cache: None }.library(None));
     let (mut samples, mut pairs, mut made) = (samples(), Vec::new(), 0);
     let mut unsupported = std::collections::BTreeSet::new();
     for (mfa, kinds) in signatures(table) {
@@ -216,7 +217,7 @@ fn built_ins_agree_with_the_beam() {
 #[test]
 #[ignore = "needs Erlang"]
 fn built_ins_agree_with_the_beam_on_boundary_values() {
-    let code = Modules::new(Library::installed(Toolchain { erlc: None, cache: None }));
+    let code = Modules::new(Toolchain { erlc: None, cache: None }.library(None));
     let with_laws = boundaries::calls().map(str::to_owned);
     let of_one = signatures(BUILT_INS).filter(|(mfa, _)| mfa.arity == 1);
     let of_one = of_one.map(|(mfa, _)| format!("erlang:apply({}, '{}', [A])", mfa.module, mfa.function));
@@ -250,9 +251,9 @@ fn library_functions_agree_with_the_beam() {
 #[test]
 #[ignore = "needs Erlang"]
 fn models_agree_with_the_built_ins_of_the_beam() {
-    let models = reader::read_module(include_str!("../models.core"), |name| name).unwrap();
+    let models = reader::read_module(crate::kernel::MODELS, |name| name).unwrap();
     let (mut samples, mut pairs) = (samples(), Vec::new());
-    let release = Library::installed(Toolchain { erlc: None, cache: None }).release();
+    let release = Toolchain { erlc: None, cache: None }.library(None).release();
     for Mfa { function: name, arity, .. } in models.definitions.iter().map(|definition| definition.mfa) {
         let Some((module, function)) = name.split_once(':') else { continue };
         let mfa = Mfa::new(module, function, arity);
@@ -272,5 +273,5 @@ fn models_agree_with_the_built_ins_of_the_beam() {
         }
     }
     assert!(!pairs.is_empty());
-    assert_alike(&pairs, &[beam::project_file("src/erlang/models.erl")]);
+    assert_alike(&pairs, &[beam::project_file("src/kernel/erlang/models.erl")]);
 }

@@ -104,7 +104,7 @@ fn a_value_that_doubles_is_compared_quickly_and_not_written_out() {
 
 #[test]
 fn every_model_is_found_and_closed() {
-    let models = crate::erlang::reader::read_module(include_str!("../models.core"), |name| name).unwrap();
+    let models = crate::erlang::reader::read_module(crate::kernel::MODELS, |name| name).unwrap();
     for Mfa { function, arity, .. } in models.definitions.iter().map(|definition| definition.mfa) {
         let Some((module, function)) = function.split_once(':') else { continue };
         let mfa = Mfa::new(module, function, arity);

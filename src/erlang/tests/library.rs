@@ -3,7 +3,8 @@
 use std::fs;
 
 use super::{Modules, answer, module};
-use crate::erlang::{Library, Toolchain};
+use crate::erlang::Library;
+use crate::project::Toolchain;
 
 fn carrying(texts: &[String]) -> Modules {
     let library = Library::default();
@@ -36,7 +37,7 @@ fn the_library_does_not_guess_which_version_a_name_means() {
 
 #[test]
 fn with_no_erlang_the_message_says_what_to_install() {
-    let code = Modules::new(Library::installed(Toolchain { erlc: Some("no-such-erlc".into()), cache: None }));
+    let code = Modules::new(Toolchain { erlc: Some("no-such-erlc".into()), cache: None }.library(None));
     assert!(answer("lists:sort([])", &code).contains("install Erlang"));
     assert_eq!(answer("mine:f()", &code), "not loaded mine:f/0");
     assert_eq!(answer("os:cmd(\"true\")", &code), "unsupported os:cmd/1");
@@ -47,7 +48,7 @@ fn with_no_erlang_the_message_says_what_to_install() {
 fn fetched_modules_are_cached_and_a_damaged_cache_is_mended() {
     let cache = tempfile::tempdir().unwrap();
     let installed =
-        || Modules::new(Library::installed(Toolchain { erlc: None, cache: Some(cache.path().to_owned()) }));
+        || Modules::new(Toolchain { erlc: None, cache: Some(cache.path().to_owned()) }.library(None));
     let call = "ordsets:from_list([b, a, b])";
     let first = installed();
     assert_eq!(answer(call, &first), "[a,b]");
@@ -67,7 +68,7 @@ fn fetched_modules_are_cached_and_a_damaged_cache_is_mended() {
 #[test]
 #[ignore = "needs Erlang"]
 fn text_is_formatted_without_the_modules_that_are_off_limits() {
-    let code = Modules::new(Library::installed(Toolchain { erlc: None, cache: None }));
+    let code = Modules::new(Toolchain { erlc: None, cache: None }.library(None));
     assert_eq!(answer("lists:flatten(io_lib:format(\"~3..0w\", [1]))", &code), "[48,48,49]");
     assert_eq!(answer("lists:flatten(io_lib:format(\"~p\", [{a}]))", &code), "[123,97,125]");
     assert_eq!(answer("io:format(\"~w\", [])", &code), "error badarg");

@@ -5,8 +5,8 @@ use std::process::Command;
 use fastrand::Rng;
 
 use super::{Modules, OPTIMISED, UNOPTIMISED, answer, loaded, module, source};
-use crate::erlang::{CompileOptions, Toolchain, module_files};
 use crate::machine::{self, Code, Concrete, Machine, Meter};
+use crate::project::{CompileOptions, Toolchain};
 use crate::term::{Dialect, Mfa, Term};
 
 fn value_of(body: &str) -> String {
@@ -165,7 +165,7 @@ fn all_of_stdlib_loads_both_ways() {
     let written =
         Command::new("erl").args(["-noinput", "-eval", WRITE_ALL]).current_dir(folder.path()).status();
     assert!(written.expect("this test needs Erlang").success());
-    let files = module_files(folder.path()).unwrap();
+    let files: Vec<_> = folder.path().read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
     assert!(files.len() > 150, "{files:?}");
     for file in files {
         let sources = Toolchain::default().sources(&file, &CompileOptions::default()).unwrap().0;

@@ -5,7 +5,7 @@ use super::document::{Block, Document, Entry, Proof};
 use super::marked::{Prose, paragraphs, style_name};
 use super::run::{Run, State};
 use crate::machine::Rule;
-use crate::render::{Line, Row, counted, grouped, side_name};
+use crate::render::{Line, Row, counted, grouped};
 use crate::term::Side;
 
 /// How each page starts.
@@ -119,7 +119,7 @@ fn block(block: &Block) -> String {
         Block::Text(text) => rows("answer", text),
         Block::Trace(trace) => format!("<div class=\"stepper\">\n{}</div>\n", run(trace, "")),
         Block::Witness([left, right]) => {
-            let side = |side, it| run(it, &format!("<h2>{}</h2>\n", side_name(side)));
+            let side = |side: Side, it| run(it, &format!("<h2>{}</h2>\n", side.name()));
             format!(
                 "<div class=\"stepper witness\">\n{}{}</div>\n",
                 side(Side::Left, left),

@@ -2,7 +2,8 @@
 
 use super::*;
 use crate::kernel::{Theorem, arity};
-use crate::search::{self, Setting, Verdict};
+use crate::prover::Setting;
+use crate::search::{self, Verdict};
 use crate::testing::{expression, goal};
 
 fn meter() -> Meter {

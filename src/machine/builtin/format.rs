@@ -5,11 +5,13 @@ use super::maps::MAX_ORDERED_KEYS;
 use super::text::{Encoding, character, characters};
 use super::value::{cells, elements};
 use crate::machine::Release;
-use crate::syntax::{Strings, erlang_value};
-use crate::term::{Head, Term};
+use crate::term::spelling::{Spell, Strings};
+use crate::term::{Head, Term, deep};
 
 /// `~p` breaks no line that stays within this many columns.
 const UNBROKEN_COLUMNS: usize = 72;
+
+const LONGEST_TEXT: usize = 32 << 20;
 
 /// The text, if the call is a correct one that uses only the common directives.
 pub fn common_case(format: &Term, arguments: &Term, release: Release) -> Option<String> {
@@ -51,21 +53,41 @@ fn plain_text(data: &Term, encoding: Encoding) -> Option<String> {
     }
 }
 
-/// `None` for a value whose text depends on identity, on the node or on the encoding.
 fn written(value: &Term, strings: Strings, release: Release) -> Option<String> {
-    let mut plain = true;
-    value.walk(|part| {
-        plain &= match part.head() {
-            Head::Int(_) | Head::Float(_) | Head::Nil | Head::Cons | Head::Tuple => true,
+    let mut writer = Writer { text: String::new(), strings, release };
+    writer.part(value).ok().map(|()| writer.text)
+}
+
+struct Writer {
+    text: String,
+    strings: Strings,
+    release: Release,
+}
+
+impl Spell for Writer {
+    /// The text is vast, or depends on identity, on the node or on the encoding.
+    type Error = ();
+
+    fn longest_string(&self) -> Option<usize> {
+        (self.strings == Strings::On).then_some(LONGEST_TEXT)
+    }
+
+    fn put(&mut self, text: &str) -> Result<(), ()> {
+        self.text += text;
+        (self.text.len() <= LONGEST_TEXT).then_some(()).ok_or(())
+    }
+
+    fn part(&mut self, part: &Term) -> Result<(), ()> {
+        let is_plain = match part.head() {
             Head::Atom(name) => name.is_ascii() && !["maybe", "else"].contains(&name.as_str()),
             Head::Bits(bits) => bits.padding == 0 && bits.bytes.is_ascii(),
-            Head::Map if release.sorts_atom_keys() => part.children().len() <= 2 * MAX_ORDERED_KEYS,
-            Head::Map => part.children().len() <= 2,
-            _ => false,
+            Head::Map => {
+                part.children().len() / 2 <= if self.release.sorts_atom_keys() { MAX_ORDERED_KEYS } else { 1 }
+            }
+            _ => part.is_value(),
         };
-        plain
-    });
-    plain.then(|| erlang_value(value, strings).ok())?
+        is_plain.then(|| deep(|| self.data(part))).flatten().ok_or(())?
+    }
 }
 
 /// `try io_lib:format(Format, Arguments) of Text -> io:put_chars(Text) catch _:_ -> error(badarg) end`.

@@ -6,7 +6,7 @@ use super::value::{
     Answer, badarg, binary, cells, elements, float, from_bytes, integer, look, natural, or_badarg, require,
     string, tagged, unsupported,
 };
-use crate::syntax::float_text;
+use crate::term::spelling::float_text;
 use crate::term::{Head, Integer, Term};
 
 pub const ERLANG: PureTable = &[

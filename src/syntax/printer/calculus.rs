@@ -4,9 +4,10 @@ use dashu_base::{BitTest, UnsignedAbs};
 
 use super::layout::Written;
 use super::naming::{Shadowing, Wish, is_remote};
-use super::{TooLarge, Writer, literal};
+use super::{TooLarge, Writer};
 use crate::syntax::operator::{self, Infix, Level, Operation};
 use crate::syntax::{Class, printable, sugar};
+use crate::term::spelling;
 use crate::term::{Binders, Head, Integer, Name, Signature, Symbol, Term, deep};
 
 impl Writer<'_> {
@@ -160,9 +161,9 @@ impl Writer<'_> {
 
     fn list(&mut self, list: &Term) -> Written {
         if self.is_erlang()
-            && let Some(text) = literal::as_string(list, self.out.room())
+            && let Some(text) = spelling::as_string(list, self.out.room())
         {
-            return self.out.put(&literal::quoted(&text, '"', self.options.ascii), Class::String);
+            return self.out.put(&spelling::quoted(&text, '"', self.options.ascii), Class::String);
         }
         let is_spaced = self.is_spaced(list);
         let highlight = self.options.highlight.map(Term::address);

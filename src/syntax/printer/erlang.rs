@@ -1,11 +1,12 @@
 //! How Erlang's data, and the constructs that come from Core Erlang, are written.
 
+use super::Writer;
 use super::layout::Written;
 use super::naming::{Shadowing, Wish, is_remote};
-use super::{Writer, literal};
 use crate::syntax::lexer::KEYWORDS;
 use crate::syntax::operator::{Level, Operation};
 use crate::syntax::{Class, sugar};
+use crate::term::spelling;
 use crate::term::{Binders, Head, Symbol, Term};
 
 impl Writer<'_> {
@@ -13,10 +14,10 @@ impl Writer<'_> {
         let ascii = self.options.ascii;
         match term.view() {
             (Head::Atom(text), _) => self.out.put(&self.atom(text), Class::Atom),
-            (Head::Float(number), _) => self.out.put(&literal::float_text(number.0), Class::Number),
-            (Head::Bits(bits), _) => self.out.put(&literal::bits_text(bits, true, ascii), Class::String),
+            (Head::Float(number), _) => self.out.put(&spelling::float_text(number.0), Class::Number),
+            (Head::Bits(bits), _) => self.out.put(&spelling::bits_text(bits, true, ascii), Class::String),
             (Head::SelfPid, _) => self.named_form("self", &[]),
-            (Head::Trace, _) => self.out.put(literal::TRACE, Class::Elision),
+            (Head::Trace, _) => self.out.put(spelling::TRACE, Class::Elision),
             (Head::Tuple, items) => self.enclosed(["{", "}"], items, self.is_spaced(term)),
             (Head::Values, items) => self.enclosed(["<", ">"], items, true),
             (Head::Map, entries) => self.map(entries, "=>", self.is_spaced(term)),
@@ -56,12 +57,20 @@ impl Writer<'_> {
     /// As Erlang writes it, but the calculus's keywords need quotes too.
     pub(super) fn atom(&self, text: &str) -> String {
         let ascii = self.options.ascii;
-        if KEYWORDS.contains(&text) { literal::quoted(text, '\'', ascii) } else { literal::atom(text, ascii) }
+        if KEYWORDS.contains(&text) {
+            spelling::quoted(text, '\'', ascii)
+        } else {
+            spelling::atom(text, ascii)
+        }
     }
 
     fn remote_name(&self, function: &Term) -> String {
-        let (module, name) = literal::remote_parts(function).unwrap_or_default();
-        format!("{}:{}", literal::atom(&module, self.options.ascii), literal::atom(&name, self.options.ascii))
+        let (module, name) = super::naming::remote_parts(function).unwrap_or_default();
+        format!(
+            "{}:{}",
+            spelling::atom(&module, self.options.ascii),
+            spelling::atom(&name, self.options.ascii)
+        )
     }
 
     pub(super) fn remote_callee(&mut self, function: &Term, arguments: usize) -> Written {

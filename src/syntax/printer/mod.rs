@@ -5,13 +5,13 @@
 mod calculus;
 mod erlang;
 mod layout;
-mod literal;
+
 mod naming;
 mod source;
 mod text;
 
-pub use literal::{TRACE, atom_text, float_text};
-pub use source::{Strings, erlang_source, erlang_value};
+pub use crate::term::spelling::{Strings, TRACE, atom_text};
+pub use source::{erlang_source, erlang_value};
 pub use text::Text;
 
 use super::Class;

@@ -216,3 +216,14 @@ fn search(body: &Term, decide: impl Fn(&Term, usize) -> Option<bool>) -> bool {
     }
     true
 }
+
+/// The module and name of a function that is written `module:name`.
+pub(super) fn remote_parts(function: &Term) -> Option<(Symbol, Symbol)> {
+    match function.head() {
+        Head::External(mfa) => Some((mfa.module, mfa.function)),
+        _ if function.is_closed() => {
+            function.signature().and_then(|signature| signature.module.0.zip(signature.name.0))
+        }
+        _ => None,
+    }
+}

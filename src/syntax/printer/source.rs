@@ -4,17 +4,12 @@ use dashu_base::BitTest;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::naming::{uses, variable_stem};
-use super::{PRINT_LIMIT, TooLarge, check_size, literal};
+use super::{PRINT_LIMIT, TooLarge, check_size};
 use crate::syntax::operator::{self, Infix, Level, Operation};
 use crate::syntax::{is_auto_imported, sugar};
+use crate::term::spelling;
+use crate::term::spelling::{Spell, Strings};
 use crate::term::{Binders, Head, Signature, Term, deep};
-
-/// Whether printable lists and binaries are shown as text, as by `~p`, or as numbers, as by `~w`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Strings {
-    On,
-    Off,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Unwritable {
@@ -57,12 +52,24 @@ struct Source {
     pattern_names: Vec<String>,
 }
 
-impl Source {
+impl Spell for Source {
+    type Error = Unwritable;
+
+    fn longest_string(&self) -> Option<usize> {
+        self.strings.then_some(PRINT_LIMIT)
+    }
+
     fn put(&mut self, text: &str) -> Written {
         self.text.push_str(text);
         if self.text.len() > PRINT_LIMIT { Err(TooLarge.into()) } else { Ok(()) }
     }
 
+    fn part(&mut self, part: &Term) -> Written {
+        self.term(part, Level::Open)
+    }
+}
+
+impl Source {
     fn fresh(&mut self, hint: &str) -> String {
         let stem = variable_stem(hint);
         let suffix = self.suffixes.entry(stem.clone()).or_default();
@@ -124,7 +131,7 @@ impl Source {
                 (_, Some(arity)) => {
                     format!(
                         "#Fun<{}/{arity}>",
-                        literal::atom_text(term.function_name().as_deref().unwrap_or("anonymous"))
+                        spelling::atom_text(term.function_name().as_deref().unwrap_or("anonymous"))
                     )
                 }
                 _ => "#Term<>".to_owned(),
@@ -134,8 +141,8 @@ impl Source {
     }
 
     fn construct(&mut self, term: &Term) -> Written {
-        if let Some((module, name)) = literal::remote_parts(term) {
-            let (module, name) = (literal::atom_text(&module), literal::atom_text(&name));
+        if let Some((module, name)) = super::naming::remote_parts(term) {
+            let (module, name) = (spelling::atom_text(&module), spelling::atom_text(&name));
             return self.put(&format!("fun {module}:{name}/{}", term.arity().unwrap_or_default()));
         }
         match (Operation::of(term), term.view()) {
@@ -149,16 +156,9 @@ impl Source {
             }
             (_, (Head::Add, [left, right])) => self.infix(left, "+", operator::SUM, right),
             (_, (Head::Int(number), _)) if number.bit_len() / 4 > PRINT_LIMIT => Err(TooLarge.into()),
-            (_, (Head::Int(number), _)) => self.put(&number.to_string()),
-            (_, (Head::Float(number), _)) => self.put(&literal::float_text(number.0)),
-            (_, (Head::Atom(text), _)) => self.put(&literal::atom_text(text)),
-            (_, (Head::Bits(bits), _)) => self.put(&literal::bits_text(bits, self.strings, false)),
+            _ if let Some(written) = self.data(term) => written,
             (_, (Head::SelfPid, _)) => self.put("self()"),
-            (_, (Head::Trace, _)) => self.put(literal::TRACE),
-            (_, (Head::Nil, _)) => self.put("[]"),
-            (_, (Head::Cons, _)) => self.list(term),
-            (_, (Head::Tuple | Head::Values, items)) => self.enclosed("{", items, ",", "}"),
-            (_, (Head::Map, entries)) => self.map(entries, " => "),
+            (_, (Head::Trace, _)) => self.put(spelling::TRACE),
             (_, (Head::MapPattern, entries)) => self.map(entries, " := "),
             (_, (Head::Wildcard, _)) => self.put("_"),
             (_, (Head::Bind | Head::Alias, inner)) => {
@@ -214,41 +214,6 @@ impl Source {
         self.term(right, infix.right)
     }
 
-    fn enclosed(&mut self, open: &str, items: &[Term], comma: &str, close: &str) -> Written {
-        self.put(open)?;
-        for (position, item) in items.iter().enumerate() {
-            self.put(if position > 0 { comma } else { "" })?;
-            self.term(item, Level::Open)?;
-        }
-        self.put(close)
-    }
-
-    fn map(&mut self, entries: &[Term], arrow: &str) -> Written {
-        self.put("#{")?;
-        for (position, entry) in entries.chunks_exact(2).enumerate() {
-            self.enclosed(if position > 0 { "," } else { "" }, entry, arrow, "")?;
-        }
-        self.put("}")
-    }
-
-    fn list(&mut self, list: &Term) -> Written {
-        if let Some(text) = self.strings.then(|| literal::as_string(list, PRINT_LIMIT)).flatten() {
-            return self.put(&literal::quoted(&text, '"', false));
-        }
-        let mut tail = list;
-        let mut separator = "[";
-        while let (Head::Cons, [head, rest]) = tail.view() {
-            self.put(separator)?;
-            self.term(head, Level::Open)?;
-            (tail, separator) = (rest, ",");
-        }
-        if *tail.head() == Head::Nil {
-            self.put("]")
-        } else {
-            self.enclosed("|", std::slice::from_ref(tail), "", "]")
-        }
-    }
-
     fn fun(&mut self, signature: &Signature, body: &Term) -> Written {
         let itself = uses(body, 0).then(|| self.fresh(signature.name.0.as_deref().unwrap_or("F")));
         let parameters = self.variables(&signature.parameters, 1, &[body]);
@@ -259,12 +224,12 @@ impl Source {
     }
 
     fn call(&mut self, callee: &Term, arguments: &[Term]) -> Written {
-        match literal::remote_parts(callee).filter(|_| callee.arity() == Some(arguments.len())) {
+        match super::naming::remote_parts(callee).filter(|_| callee.arity() == Some(arguments.len())) {
             Some((module, name)) if module == "erlang" && is_auto_imported(&name, arguments.len()) => {
                 self.put(&name)?
             }
             Some((module, name)) => {
-                self.put(&format!("{}:{}", literal::atom_text(&module), literal::atom_text(&name)))?
+                self.put(&format!("{}:{}", spelling::atom_text(&module), spelling::atom_text(&name)))?
             }
             None if matches!(callee.head(), Head::Bound(_)) => self.construct(callee)?,
             None => self.enclosed("(", std::slice::from_ref(callee), "", ")")?,

@@ -1,4 +1,5 @@
-use crate::syntax::{Class, Printer, Strings, TooLarge, erlang_source, erlang_value, float_text};
+use crate::syntax::{Class, Printer, Strings, TooLarge, erlang_source, erlang_value};
+use crate::term::spelling::float_text;
 use crate::term::{Dialect, Head, Integer, Linear, Name, Term};
 use crate::testing::{Definitions, Generator, erlang, expression, goal, show};
 

@@ -1,0 +1,128 @@
+//! `:load`: running scripts, and loading Erlang modules.
+
+use std::path::{Path, PathBuf};
+
+use crate::erlang::Source;
+use crate::failure::Failure;
+use crate::files::{self, expand_home, path_argument};
+use crate::project::{self, CompileOptions};
+use crate::session::{Answer, Observer, Session};
+use crate::syntax::words;
+use crate::term::{Dialect, Symbol};
+use crate::transcript::{self, Record};
+
+/// How many scripts may be loading each other at once.
+const DEEPEST_LOAD: usize = 64;
+
+impl Session {
+    /// Runs a script that was read from `path`, beside which the files that it names are looked for first.
+    pub fn run_script(&mut self, text: &str, path: &Path, observer: Observer) -> Result<(), Failure> {
+        let identity = |path: &PathBuf| path.canonicalize().unwrap_or_else(|_| path.clone());
+        let this = identity(&path.to_owned());
+        if let Some(first) = self.scripts.iter().position(|script| identity(script) == this) {
+            let circle: Vec<_> = self.scripts[first..].iter().map(|script| self.shown(script)).collect();
+            let message =
+                format!("files load each other in a circle: {} → {}", circle.join(" → "), circle[0]);
+            return Err(Failure::bad(message));
+        }
+        if self.scripts.len() >= DEEPEST_LOAD {
+            return Err(Failure::bad(format!(
+                "files load each other deeper than the limit of {DEEPEST_LOAD}"
+            )));
+        }
+        self.scripts.push(path.to_owned());
+        let result = self.run(text, Some(&self.shown(path)), observer);
+        self.scripts.pop();
+        result
+    }
+
+    fn shown(&self, path: &Path) -> String {
+        path.strip_prefix(&self.directory).unwrap_or(path).display().to_string()
+    }
+
+    /// Where a file to be read is: beside the script that names it, or else in the working directory.
+    pub(super) fn locate(&self, written: &Path) -> PathBuf {
+        let beside =
+            self.scripts.last().and_then(|script| script.parent()).map(|folder| folder.join(written));
+        beside.filter(|path| path.exists()).unwrap_or_else(|| self.directory.join(written))
+    }
+
+    pub(super) fn load(
+        &mut self,
+        text: &str,
+        recorded: Option<&[Record]>,
+        observer: Observer,
+    ) -> Result<Answer, Failure> {
+        self.outside_proof("load a file")?;
+        let arguments = words(text);
+        let is_name =
+            |name: &str| name.trim().chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+        let (file, alias) = match arguments.rsplit_once(" as ").filter(|(_, alias)| is_name(alias)) {
+            Some((file, alias)) => (file, Some(alias.trim())),
+            None => (arguments, None),
+        };
+        if alias.is_some_and(|alias| !alias.starts_with(char::is_lowercase)) {
+            return Err(
+                Failure::bad("a module's name starts with a lower-case letter").hint("write, say, `as old`")
+            );
+        }
+        let written = path_argument(file)?;
+        let name = written.display().to_string();
+        let entries = match recorded {
+            Some([record, ..]) if !record.modules.is_empty() => {
+                let source = |module: &transcript::Module| Source {
+                    origin: module.file.clone(),
+                    core: module.core.clone(),
+                };
+                let sources: Vec<_> = record.modules.iter().map(source).collect();
+                return Ok(Answer::LoadedModules(self.load_modules(&sources, alias)?, Vec::new()));
+            }
+            Some(records) => self.nested(|session| session.replay_records(&records[1..], &name, observer))?,
+            None => {
+                let path = self.locate(&written);
+                if project::is_module_file(&path) || path.is_dir() {
+                    return self.compile_and_load(&path, text, alias);
+                }
+                if alias.is_some() {
+                    return Err(Failure::bad(
+                        "only an Erlang module, in a .erl or .core file, is loaded under a name",
+                    ));
+                }
+                if path.extension().is_some_and(|extension| extension == "ron") {
+                    return Err(Failure::bad(format!("{name} is a transcript, not a script"))
+                        .hint(format!("write `:replay {name}`")));
+                }
+                let script = files::read_text(&path)?;
+                self.nested(|session| {
+                    session.run_script(&script, &path, observer)?;
+                    session.check_no_open_proof()
+                })?
+            }
+        };
+        Ok(Answer::LoadedScript { path: name, entries })
+    }
+
+    fn compile_and_load(&mut self, path: &Path, text: &str, alias: Option<&str>) -> Result<Answer, Failure> {
+        let settings = self.settings();
+        let includes = settings.include.iter().map(|folder| self.locate(&expand_home(folder))).collect();
+        let options = CompileOptions { includes, macros: settings.define.clone() };
+        let (sources, mut notices) = settings.toolchain().sources(path, &options).map_err(Failure::bad)?;
+        let modules = self.load_modules(&sources, alias)?;
+        for ((name, _), source) in modules.iter().zip(&sources) {
+            let text = files::read_text(&Path::new(&source.origin).with_extension("erl")).unwrap_or_default();
+            self.state.now.modules.keep_source(*name, &text);
+        }
+        self.turn.modules = Record::load(text, &sources).modules;
+        notices.extend(project::Notice::of_release(self.code().library()));
+        Ok(Answer::LoadedModules(modules, notices))
+    }
+
+    fn load_modules(
+        &mut self,
+        sources: &[Source],
+        alias: Option<&str>,
+    ) -> Result<Vec<(Symbol, Vec<String>)>, Failure> {
+        self.state.now.observation.dialect = Dialect::Erlang;
+        self.state.now.modules.load(sources, alias)
+    }
+}

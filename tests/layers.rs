@@ -1,5 +1,7 @@
 //! The order of the layers, as `docs/architecture.md` gives it.
 
+#![allow(clippy::unwrap_used, clippy::panic, reason = "this is how a test fails")]
+
 use std::fs;
 use std::path::{Path, PathBuf};
 

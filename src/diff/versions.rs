@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use super::{Error, Selector};
 use crate::erlang::{Library, Module, Modules, Source};
-use crate::project::{self, Built, Input, Notice, Part, Topic};
-use crate::project::{CompileOptions, Toolchain};
+use crate::project::{self, Built, CompileOptions, Input, Notice, Part, Toolchain, Topic};
 use crate::term::{Mfa, Symbol, Term};
 
 pub struct Version {

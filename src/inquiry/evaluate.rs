@@ -6,8 +6,7 @@ use std::time::Duration;
 use super::Inquiry;
 use crate::evidence::explain;
 use crate::failure::Failure;
-use crate::machine::fast;
-use crate::machine::{self, Concrete, Ending, Interrupt, Machine, Meter, Obstacle, Run};
+use crate::machine::{self, Concrete, Ending, Interrupt, Machine, Meter, Obstacle, Run, fast};
 use crate::stepper::{Allowance, Divergence, Evaluation, Outcome, Step, Stepper};
 use crate::term::{Dialect, Symbol, Term};
 

@@ -11,14 +11,12 @@ use std::sync::{Arc, OnceLock};
 
 use tempfile::TempDir;
 
-use super::CompileOptions;
-use super::Error;
 use super::datum::Datum;
 use super::layout::Project;
 use super::plan::Unit;
-use super::toolchain;
 use super::tree::{self, Kind, Links, Tree};
 use super::worker::Worker;
+use super::{CompileOptions, Error, toolchain};
 use crate::erlang::Source;
 
 /// The folders in which an application keeps the sources of its native code.

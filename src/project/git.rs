@@ -8,9 +8,8 @@ use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
 
-use super::Error;
-use super::toolchain;
 use super::tree::{self, Kind, Tree};
+use super::{Error, toolchain};
 
 const LINK: &str = "120000";
 const SUBMODULE: &str = "160000";

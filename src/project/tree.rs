@@ -6,8 +6,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
-use super::Error;
-use super::toolchain;
+use super::{Error, toolchain};
 
 const MAX_FILE_BYTES: u64 = 256 << 20;
 

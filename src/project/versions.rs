@@ -3,14 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use super::Error;
 use super::compile::{self, Store};
 use super::git::Checkout;
 use super::notice::{self, Notice, Topic};
 use super::plan::{Plan, Reach, Role, Unit};
 use super::tree::{self, Tree};
 use super::worker::Worker;
-use super::{CompileOptions, Toolchain};
+use super::{CompileOptions, Error, Toolchain};
 use crate::erlang::Source;
 
 pub enum Input {

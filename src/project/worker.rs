@@ -7,10 +7,8 @@ use std::process::{Child, Command, Stdio};
 
 use tempfile::TempDir;
 
-use super::Error;
-use super::Toolchain;
 use super::datum::Datum;
-use super::toolchain;
+use super::{Error, Toolchain, toolchain};
 
 /// Interprets `worker.erl`, since to compile it would take longer than all that it does itself.
 const START: &str = "

@@ -2,7 +2,6 @@
 
 use super::draft::Draft;
 use super::engine::{Engine, Limits, Search};
-
 use super::state::State;
 use super::widening::{Integers, widen};
 use crate::kernel::{Claim, Evaluation, Fact, FactId, Kinds, Measure, Step, Target};

@@ -36,9 +36,7 @@ pub use simplify::Move;
 pub use state::State;
 
 use crate::evidence::{Outline, explain};
-
 use crate::kernel::{self, Measure, Proof, Sequent, Statement, Step, Theorem};
-
 use crate::machine::{Code, Meter, Obstacle};
 use crate::term::{Dialect, Goal, Side, Symbol, Term};
 

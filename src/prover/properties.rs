@@ -2,7 +2,6 @@
 
 use super::draft::Draft;
 use super::engine::{Engine, Limits};
-
 use super::simplify::Move;
 use super::state::State;
 use crate::kernel::{

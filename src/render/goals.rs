@@ -8,8 +8,7 @@ use crate::inquiry::{Counterexample, Verdict};
 use crate::kernel::Theorem;
 use crate::machine::Exhausted;
 use crate::relations::{Descent, Judgement, Notion, Parting, Sort};
-use crate::search::Ruling;
-use crate::search::Unknown;
+use crate::search::{Ruling, Unknown};
 use crate::session::{ProofView, Statement};
 use crate::term::{Dialect, Effects, Errors, Goal, Head, Name, Side, Substitution, Term};
 

@@ -10,8 +10,7 @@ use super::theorems::{InForce, Theorems};
 use super::{Binding, Names, Settings, Statement};
 use crate::inquiry::Inquiry;
 use crate::kernel::Theorem;
-use crate::term::Dialect;
-use crate::term::{Name, Observation, Term};
+use crate::term::{Dialect, Name, Observation, Term};
 
 /// The state at one moment. It is cheap to copy: the long tables only grow, and it holds ranges of them.
 #[derive(Clone)]

@@ -1,7 +1,6 @@
 //! How a run ends, or why it does not.
 
-use crate::evidence::Outline;
-use crate::evidence::explain;
+use crate::evidence::{Outline, explain};
 use crate::kernel::Fate;
 use crate::machine::{
     self, Concrete, Effect, Ending, Exhausted, Frame, Machine, Meter, NoCode, Obstacle, Run,

@@ -5,8 +5,7 @@ use super::{Failure, Tactic};
 use crate::evidence::Outline;
 use crate::kernel::{self, Measure, Statement, Step, Theorem};
 use crate::machine::Meter;
-use crate::prover::Setting;
-use crate::prover::{Engine, Library, State};
+use crate::prover::{Engine, Library, Setting, State};
 use crate::term::{Goal, Name, Symbol};
 
 #[derive(Clone, Debug)]

@@ -2,14 +2,11 @@
 
 use super::attempt::{Derivation, Named, Part};
 use super::{Failure, Tactic};
-use crate::evidence::pieces;
-use crate::evidence::wording;
-use crate::evidence::{Line, Outline, Piece};
+use crate::evidence::{Line, Outline, Piece, pieces, wording};
 use crate::kernel::{
     Claim, Evaluation, FactId, Kinds, Measure, Need, Sequent, Statement, Step, Target, Test, Wanted,
 };
-use crate::prover::Setting;
-use crate::prover::{Agenda, Draft, Engine, Library, Limits, Move, Role, Search, State, Tested};
+use crate::prover::{Agenda, Draft, Engine, Library, Limits, Move, Role, Search, Setting, State, Tested};
 use crate::term::{Goal, Substitution, Symbol, Term, deep};
 
 /// The name by which `rewrite` knows the induction hypothesis.

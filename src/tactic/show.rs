@@ -1,9 +1,7 @@
 //! Showing the open goals.
 
 use super::Attempt;
-use crate::evidence::pieces;
-use crate::evidence::wording;
-use crate::evidence::{Line, Outline, Piece};
+use crate::evidence::{Line, Outline, Piece, pieces, wording};
 use crate::kernel::{Measure, Rank};
 use crate::prover::{Draft, State};
 use crate::term::Term;

@@ -7,7 +7,6 @@ pub use enumerate::calls_in;
 use super::draft::Draft;
 use super::engine::{Engine, Search};
 use super::generalise::Origin;
-
 use super::sample::Tested;
 use super::state::State;
 use super::unfolding::Prospect;

@@ -2,8 +2,7 @@
 
 use crate::failure::Failure;
 use crate::inquiry::{Inquiry, PATIENCE};
-use crate::session::settings;
-use crate::session::{Answer, Command, Manual, Session, Settings};
+use crate::session::{Answer, Command, Manual, Session, Settings, settings};
 use crate::stepper::{self, CallRecorder, Divergence, Outcome, Stepper, Target, Trace};
 use crate::syntax::{self, Diagnostic, Reader, first_word, span_of, words};
 use crate::tactic;

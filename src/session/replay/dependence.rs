@@ -1,9 +1,8 @@
 //! Which parts of a session a recorded entry uses and makes, going by its text. It tells which later entries
 //! a corrected one can have misled.
 
-use crate::session::Command;
 use crate::session::commands::command_of;
-use crate::session::settings;
+use crate::session::{Command, settings};
 use crate::syntax::{first_word, named, words};
 use crate::tactic;
 use crate::transcript::{Record, Summary};

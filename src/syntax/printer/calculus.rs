@@ -7,8 +7,7 @@ use super::naming::{Shadowing, Wish, is_remote};
 use super::{TooLarge, Writer};
 use crate::syntax::operator::{self, Infix, Level, Operation};
 use crate::syntax::{Class, printable, sugar};
-use crate::term::spelling;
-use crate::term::{Binders, Head, Integer, Name, Signature, Symbol, Term, deep};
+use crate::term::{Binders, Head, Integer, Name, Signature, Symbol, Term, deep, spelling};
 
 impl Writer<'_> {
     /// Writes `term`, in brackets if it binds more loosely than `place` allows.

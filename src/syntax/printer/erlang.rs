@@ -6,8 +6,7 @@ use super::naming::{Shadowing, Wish, is_remote};
 use crate::syntax::lexer::KEYWORDS;
 use crate::syntax::operator::{Level, Operation};
 use crate::syntax::{Class, sugar};
-use crate::term::spelling;
-use crate::term::{Binders, Head, Symbol, Term};
+use crate::term::{Binders, Head, Symbol, Term, spelling};
 
 impl Writer<'_> {
     pub(super) fn erlang(&mut self, term: &Term) -> Written {

@@ -7,9 +7,8 @@ use super::naming::{uses, variable_stem};
 use super::{PRINT_LIMIT, TooLarge, check_size};
 use crate::syntax::operator::{self, Infix, Level, Operation};
 use crate::syntax::{is_auto_imported, sugar};
-use crate::term::spelling;
 use crate::term::spelling::{Spell, Strings};
-use crate::term::{Binders, Head, Signature, Term, deep};
+use crate::term::{Binders, Head, Signature, Term, deep, spelling};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Unwritable {

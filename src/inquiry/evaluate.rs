@@ -11,8 +11,10 @@ use crate::stepper::{Allowance, Divergence, Evaluation, Outcome, Step, Stepper};
 use crate::term::{Dialect, Symbol, Term};
 
 /// The steps after which a run counts as long, and may be one that never ends.
+/// More spares more runs a search for a proof of that, and reports a loop later.
 pub const PATIENCE: u64 = 20_000;
 /// How long the fast evaluator then has, before a search for a proof of that starts beside it.
+/// Longer spares more runs that search, and reports a loop later.
 const WAIT: Duration = Duration::from_millis(100);
 
 impl Inquiry<'_> {

@@ -10,13 +10,13 @@ use crate::kernel::{self, Rejection, Theorem};
 use crate::machine::{Exhausted, Meter};
 use crate::prover::{self, Setting};
 use crate::search::watchdog::{self, Abandoned};
-use crate::search::{self, Ruling, Unknown};
+use crate::search::{self, Ruling};
 use crate::term::{Goal, Term};
 use crate::transcript::Evidence;
 
-/// The work that may go into showing that a slow evaluation never ends.
+/// Work for showing that a slow evaluation never ends. More proves subtler loops, and delays long runs.
 const DIVERGENCE_WORK: u64 = 150_000;
-/// A larger expression is slow because of its data, and a search would only add to that.
+/// More tries larger expressions, which are mostly slow because of their data and only get slower.
 const LARGEST_DIVERGENT: u32 = 5_000;
 
 impl Inquiry<'_> {
@@ -74,10 +74,8 @@ impl Inquiry<'_> {
     pub fn search_goal(&mut self, goal: &Goal) -> search::Verdict {
         let asked = goal.clone();
         let found = self.search(move |setting| (search::settle(&asked, setting), setting.meter.spent()));
-        let (verdict, spent) = found.unwrap_or_else(|abandoned| {
-            let unknown = Unknown::from(abandoned);
-            (search::Verdict::Unknown(Box::new(unknown)), 0)
-        });
+        let (verdict, spent) =
+            found.unwrap_or_else(|why| (search::Verdict::Unknown(Box::new(why.into())), 0));
         let verdict = verdict.about(goal);
         if spent > search::DEFAULT_WORK && Ruling::from(&verdict) != Ruling::Unknown {
             self.turn.note_steps(spent);

@@ -2,17 +2,44 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::draft::Key;
 use super::library::Library;
-use super::rewriting::Growth;
 use super::sample::Sampler;
-use super::state::{Lineage, State};
+use super::subgoal::{Conjecture, Draft, Key, Lineage, State};
+use super::{Search, Setting};
 use crate::kernel::{Measure, Rejection, Sequent, Statement, Step, Theory};
 use crate::machine::Exhausted;
-use crate::prover::Setting;
 use crate::term::{Goal, Term};
 
-pub type Search<T> = Result<T, Exhausted>;
+/// The work that an attempt gets at first. One that runs out is tried again later with four times as much.
+/// More repeats fewer attempts, and wastes more on each that is hopeless.
+pub const FIRST_ALLOWANCE: u64 = 40_000;
+/// The work of an attempt outside the agenda. More lets a tactic get further, and fail later.
+const DEFAULT_ALLOWANCE: u64 = 300_000;
+
+/// The premises of a move, or `None` if it could not be made.
+pub type Move = Search<Option<Vec<State>>>;
+
+/// Which of the lemmas that add calls to a sequent may be used. Those that lead nowhere bury what matters.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Growth {
+    #[default]
+    None,
+    Only(Vec<usize>),
+    All,
+}
+
+impl Growth {
+    pub fn allows(&self, index: usize) -> bool {
+        matches!(self, Self::Only(lemmas) if lemmas.contains(&index)) || *self == Self::All
+    }
+}
+
+/// How large the expressions are that get enumerated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Breadth {
+    Small,
+    Large,
+}
 
 /// How much guessing is left along one branch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +54,9 @@ pub struct Limits {
 
 impl Limits {
     pub const NONE: Self = Self { splits: 0, lemmas: false, applications: 0 };
+    /// More splits and applications close deeper subgoals, and multiply the work of each failure.
     pub const FULL: Self = Self { splits: 3, lemmas: true, applications: 5 };
+    /// For premises and paired calls. More applications compare deeper closures, and slow each pair that fails.
     pub const WITHOUT_LEMMAS: Self = Self { splits: 3, lemmas: false, applications: 3 };
 }
 
@@ -79,8 +108,8 @@ pub struct Engine<'a> {
     pub(super) establishing: u8,
     pub(super) sampler: Option<Box<Sampler<'a>>>,
     pub(super) attempts: FxHashMap<Key, Attempted>,
-    pub(super) generalisations: FxHashMap<Key, Vec<super::Draft>>,
-    pub(super) conjectures: FxHashMap<(Key, super::synthesis::Breadth), Vec<super::synthesis::Conjecture>>,
+    pub(super) generalisations: FxHashMap<Key, Vec<Draft>>,
+    pub(super) conjectures: FxHashMap<(Key, Breadth), Vec<Conjecture>>,
     /// The latest lemma for each pair of counterparts.
     pub(super) pairs: FxHashMap<Key, usize>,
     pub(super) recursive: FxHashMap<Term, bool>,
@@ -99,7 +128,7 @@ impl<'a> Engine<'a> {
             theory: Theory::of(goal, setting.code, setting.meter),
             library,
             steps: Vec::new(),
-            allowance: 300_000,
+            allowance: DEFAULT_ALLOWANCE,
             starved: false,
             unsupported: None,
             stuck: Vec::new(),
@@ -124,35 +153,32 @@ impl<'a> Engine<'a> {
         }
     }
 
-    /// As [`Sequent::open`], with running out of work kept apart from a refusal.
-    pub fn open(
-        &self,
-        statement: &Statement,
-        measure: &Measure,
-    ) -> Search<Result<Option<Sequent>, Rejection>> {
-        match Sequent::open(statement, measure, &self.theory) {
-            Err(Rejection::Exhausted(exhausted)) => Err(exhausted),
-            opened => Ok(opened),
-        }
+    pub fn sampler(&mut self) -> Search<&mut Sampler<'a>> {
+        let sampler = match self.sampler.take() {
+            Some(sampler) => sampler,
+            None => Box::new(Sampler::new(self.goal, &self.theory)?),
+        };
+        Ok(self.sampler.insert(sampler))
+    }
+
+    /// As [`Sequent::open`]; `None` if the kernel refuses the statement.
+    pub fn open(&self, statement: &Statement, measure: &Measure) -> Search<Option<Option<Sequent>>> {
+        unless_refused(Sequent::open(statement, measure, &self.theory))
     }
 
     /// Asks the kernel for a step's premises without recording it; `None` if it does not apply.
     pub fn premises(&self, sequent: Sequent, step: &Step) -> Search<Option<Vec<Sequent>>> {
-        match sequent.apply(step, self.library.lemmas(), self.library.group(), &self.theory) {
-            Ok(premises) => Ok(Some(premises)),
-            Err(Rejection::Exhausted(exhausted)) => Err(exhausted),
-            Err(_) => Ok(None),
-        }
+        unless_refused(sequent.apply(step, self.library.lemmas(), self.library.group(), &self.theory))
     }
 
     /// Applies and records a step. Facts that it adds get `lineage`.
-    pub fn step_from(&mut self, state: &State, step: Step, lineage: Lineage) -> Search<Option<Vec<State>>> {
+    pub fn step_from(&mut self, state: &State, step: Step, lineage: Lineage) -> Move {
         let Some(premises) = self.premises(state.sequent.clone(), &step)? else { return Ok(None) };
         self.steps.push(step);
         Ok(Some(premises.into_iter().map(|sequent| state.with_sequent(sequent, lineage)).collect()))
     }
 
-    pub fn step(&mut self, state: &State, step: Step) -> Search<Option<Vec<State>>> {
+    pub fn step(&mut self, state: &State, step: Step) -> Move {
         self.step_from(state, step, Lineage::default())
     }
 
@@ -174,12 +200,13 @@ impl<'a> Engine<'a> {
         Ok(self.tentatively(|engine| Ok(attempt(engine)?.then_some(())))?.is_some())
     }
 
-    /// Closes `state` by `step` and a search for each premise.
+    /// Closes a sequent by the move `first` and a search for each premise.
+    pub fn solve_after(&mut self, limits: Limits, first: impl FnOnce(&mut Self) -> Move) -> Search<bool> {
+        self.attempt(|engine| first(engine)?.map_or(Ok(false), |premises| engine.solve_all(premises, limits)))
+    }
+
     pub fn solve_by(&mut self, state: &State, step: Step, limits: Limits) -> Search<bool> {
-        self.attempt(|engine| match engine.step(state, step)? {
-            Some(premises) => engine.solve_all(premises, limits),
-            None => Ok(false),
-        })
+        self.solve_after(limits, |engine| engine.step(state, step))
     }
 
     /// Runs `work` within a share of the meter; `None` if the share alone ran out.
@@ -206,4 +233,9 @@ impl<'a> Engine<'a> {
         (self.lockstep, self.establishing) = (outer.1, outer.2);
         Ok(closed?.then_some(steps))
     }
+}
+
+/// Keeps running out of work apart from a refusal.
+fn unless_refused<T>(answer: Result<T, Rejection>) -> Search<Option<T>> {
+    if let Err(Rejection::Exhausted(exhausted)) = answer { Err(exhausted) } else { Ok(answer.ok()) }
 }

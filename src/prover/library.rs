@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-use super::synthesis::calls_in;
+use super::subgoal::calls_in;
 use crate::kernel::{Lemma, Measure, Proof, Statement, Step, Theorem, Wanted};
 use crate::term::{Head, Term};
 
@@ -59,6 +59,11 @@ impl Library {
 
     pub fn lemmas(&self) -> &[Lemma] {
         &self.lemmas
+    }
+
+    /// Whether the derivation of the lemma `user` uses the lemma `used`.
+    pub fn uses(&self, user: usize, used: usize) -> bool {
+        uses(&self.lemmas[user].steps).any(|index| index == used)
     }
 
     pub fn role(&self, index: usize) -> &Role {
@@ -193,7 +198,7 @@ impl Role {
 }
 
 /// The lemmas that a derivation uses.
-pub fn uses(steps: &[Step]) -> impl Iterator<Item = usize> {
+fn uses(steps: &[Step]) -> impl Iterator<Item = usize> {
     steps.iter().filter_map(|step| match step {
         Step::Use { lemma, .. } | Step::Coinduct { lemma, .. } => Some(*lemma),
         _ => None,

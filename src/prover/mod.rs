@@ -1,46 +1,35 @@
 //! The search for proofs: each direction of a goal, and the lemmas that they turn out to need.
+//!
+//! The [`agenda`] is the outer loop, which chooses the statement to attempt next. [`solve`] is the inner one,
+//! which tries the [`methods`] on each [`subgoal`] of an attempt. Where that is stuck, [`discovery`] proposes
+//! lemmas that pass the tests of [`sample`]. All of them work through one [`engine`] and its [`library`].
 
 mod agenda;
-mod arithmetic;
-mod divergence;
-mod draft;
+mod discovery;
 mod engine;
-mod functions;
-mod generalise;
-mod induction;
-mod instances;
 mod library;
-mod lockstep;
-mod matching;
-mod premises;
-mod properties;
-mod rewriting;
+mod methods;
 mod sample;
-mod simplify;
 mod solve;
-mod state;
-mod synthesis;
+mod subgoal;
 #[cfg(test)]
 mod tests;
-mod theorems;
-mod unfolding;
-mod widening;
 
 pub use agenda::Agenda;
-pub use draft::Draft;
-pub use engine::{Engine, Limits, Search};
+pub use engine::{Engine, Limits, Move};
 pub use library::{Library, Role};
-pub use matching::run_matches;
 pub use sample::Tested;
-pub use simplify::Move;
-pub use state::State;
+pub use subgoal::{Draft, State, run_matches};
 
 use crate::evidence::{Outline, explain};
-use crate::kernel::{self, Measure, Proof, Sequent, Statement, Step, Theorem};
-use crate::machine::{Code, Meter, Obstacle};
+use crate::kernel::{self, Measure, Sequent, Statement, Step, Theorem};
+use crate::machine::{Code, Exhausted, Meter, Obstacle};
 use crate::term::{Dialect, Goal, Side, Symbol, Term};
 
+/// The work for checking one direction. More accepts longer proofs, and overruns the budget by more.
 const ONE_WAY_CHECK: u64 = 500_000;
+
+pub type Search<T> = Result<T, Exhausted>;
 
 /// What a search may use.
 #[derive(Clone, Copy)]
@@ -54,7 +43,10 @@ pub struct Setting<'a> {
 /// Proves [`Goal::divergence`] of a closed expression. [`explain::divergence`] gives the reason.
 pub fn diverges(expression: &Term, dialect: Dialect, setting: &Setting) -> Option<Theorem> {
     let goal = Goal::divergence(expression.clone(), dialect);
-    let proof = Prover::new(&goal, setting).divergence()?;
+    let mut engine = Prover::new(&goal, setting).engine;
+    let start = Sequent::open(&Statement::of(&goal, Side::Left), &Measure::None, &engine.theory).ok()?;
+    let derivation = start.map_or(Ok(Some(Vec::new())), |start| engine.derive_divergence(&State::new(start)));
+    let proof = engine.library.extract(vec![derivation.ok()??]);
     kernel::prove(&goal, proof, setting.code, setting.meter).ok()
 }
 
@@ -93,12 +85,8 @@ impl<'a> Prover<'a> {
         self.search(units).ok()?;
         let derivations =
             self.goal.lower_sides().iter().map(|&lower| self.derivation(lower)).collect::<Option<_>>()?;
-        let checked = kernel::prove(
-            self.goal,
-            self.engine.library.extract(derivations),
-            self.setting.code,
-            self.setting.meter,
-        );
+        let proof = self.engine.library.extract(derivations);
+        let checked = kernel::prove(self.goal, proof, self.setting.code, self.setting.meter);
         debug_assert!(!matches!(checked, Err(kernel::Rejection::At { .. })), "{checked:?}");
         if let Err(kernel::Rejection::Invalid(reason)) = checked {
             self.engine.unsupported = Some(format!("a goal that the kernel refuses: {reason}"));
@@ -153,14 +141,5 @@ impl<'a> Prover<'a> {
         let mut goals = self.directions.iter().filter_map(|(_, goal)| *goal);
         let open = goals.find(|&goal| self.agenda.derivation(goal).is_none())?;
         self.agenda.stalled(open).as_ref().map(explain::subgoal)
-    }
-
-    /// For a goal `e <= omega`.
-    pub fn divergence(&mut self) -> Option<Proof> {
-        let statement = Statement::of(self.goal, Side::Left);
-        let start = Sequent::open(&statement, &Measure::None, &self.engine.theory).ok()?;
-        let derivation =
-            start.map_or(Ok(Some(Vec::new())), |start| self.engine.derive_divergence(&State::new(start)));
-        Some(self.engine.library.extract(vec![derivation.ok()??]))
     }
 }

@@ -6,11 +6,13 @@ use fastrand::Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::samples::below;
 use crate::term::{Head, Term};
 
 /// Code that makes patterns or remote functions as it runs could otherwise fill the memory with sites.
+/// More tells more places apart in large programs, and takes more memory.
 const MAX_SITES: usize = 1 << 14;
+/// Visits to a site, beyond what the size allows, before a run counts as endless. More is surer, and slower.
+const MAX_VISITS: usize = 24;
 
 /// A place in the code, or in the opponent, at which the same question comes up again and again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -145,12 +147,9 @@ impl<'a> Chooser<'a> {
         let own = match sites.get(&term.address()) {
             Some((_, site)) => Some(*site),
             None => {
-                let mut is_fixed = sites.len() < MAX_SITES && *term.head() != Head::Nil;
-                is_fixed &= term.as_atom() != Some("true");
-                term.walk(|part| {
-                    is_fixed &= *part.head() != Head::MapPattern;
-                    is_fixed
-                });
+                let is_fixed =
+                    sites.len() < MAX_SITES && *term.head() != Head::Nil && term.as_atom() != Some("true");
+                let is_fixed = is_fixed && !term.holds(|part| *part.head() == Head::MapPattern);
                 let site = is_fixed.then(|| Site::CODE.and(sites.len()));
                 if let Some(site) = site {
                     sites.insert(term.address(), (term.clone(), site));
@@ -233,7 +232,7 @@ impl<'a> Chooser<'a> {
         let is_stubborn = is_stubborn && self.is_second;
         let visits = self.visits.entry(site).or_default();
         visits.count += 1;
-        if visits.count > 24 + if is_stubborn { size } else { 8 * size } {
+        if visits.count > MAX_VISITS + if is_stubborn { size } else { 8 * size } {
             return Err(Overasked);
         }
         let habit = visits.habit;
@@ -279,4 +278,13 @@ pub fn weighted(weights: &[u32], rng: &mut Rng) -> usize {
     let mut left = below(weights.iter().sum::<u32>() as usize, rng) as u32;
     let is_hit = |weight: &u32| left.checked_sub(*weight).map(|rest| left = rest).is_none();
     weights.iter().position(is_hit).unwrap_or(0)
+}
+
+pub fn pick<'a, T>(items: &'a [T], rng: &mut Rng) -> Option<&'a T> {
+    // Not `usize`, whose stream depends on the platform.
+    items.get(rng.u32(..items.len().max(1) as u32) as usize)
+}
+
+pub fn below(limit: usize, rng: &mut Rng) -> usize {
+    rng.u32(..limit.max(1) as u32) as usize
 }

@@ -9,7 +9,6 @@ use std::sync::Arc;
 
 use dashu_base::{Abs, BitTest, Signed};
 
-use super::unknowns::is_data;
 use crate::term::{Dialect, Head, Hint, Integer, Name, Signature, Substitution, Term, deep};
 
 pub fn wildcard() -> Term {
@@ -18,6 +17,10 @@ pub fn wildcard() -> Term {
 
 pub fn hole() -> Term {
     Term::leaf(Head::Hole)
+}
+
+pub fn is_data(term: &Term) -> bool {
+    matches!(term.head(), Head::Cons | Head::Tuple | Head::Values | Head::Map)
 }
 
 /// `Fun[body, parameters…]`.
@@ -139,10 +142,8 @@ pub fn compile(draft: &Term, dialect: Dialect) -> Term {
         }
         (Head::Rec, [step, variable, start, count]) => {
             let function = repeater(variable.as_name(), part(step));
-            Term::new(
-                Head::Rec,
-                [function, Term::apply(Term::leaf(Head::Bound(0)), [part(count), part(start)])],
-            )
+            let call = Term::apply(Term::leaf(Head::Bound(0)), [part(count), part(start)]);
+            Term::new(Head::Rec, [function, call])
         }
         (Head::Select, [subject, ..]) => {
             let clauses: Vec<_> =
@@ -203,12 +204,7 @@ fn is_put(head: &Head) -> bool {
 
 /// Whether a function of the draft keeps something in the process dictionary.
 pub fn remembers(draft: &Term) -> bool {
-    let mut found = false;
-    draft.walk(|part| {
-        found |= is_put(part.head());
-        !found
-    });
-    found
+    draft.holds(|part| is_put(part.head()))
 }
 
 /// Whether the draft holds a list that does not end in `[]`.
@@ -232,7 +228,6 @@ pub struct Weight {
 impl Weight {
     pub fn of(draft: &Term) -> Self {
         let (mut total, omega) = (Self::default(), Term::omega());
-
         let mut pending = vec![draft];
         while let Some(part) = pending.pop() {
             total.nodes += 1;

@@ -5,21 +5,27 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use fastrand::Rng;
 use rustc_hash::{FxBuildHasher, FxHashSet, FxHasher};
 
-use super::choice::{Answer, Chooser, Experience, Site, Tape, Temper};
+use super::charge;
+use super::choice::{Answer, Chooser, Experience, Site, Tape, Temper, below};
 use super::play::{Finding, Game, Play};
-use super::samples::{Samples, below};
-use super::{Setting, charge};
+use super::values::samples::Samples;
 use crate::machine::{Exhausted, Meter};
+use crate::prover::Setting;
 use crate::term::{Dialect, Goal, Term};
 
+/// Plays that are kept to vary. More forgets fewer leads, and gives each less work.
 const MAX_CORPUS: usize = 512;
 
-/// A leader that this many changes have not bettered is given up.
+/// Changes that may fail to better a leader. More reaches farther matches, and chases impossible ones.
 const MAX_TRIES: u32 = 60;
+/// More finishes more plays at the first try, and wastes more on each endless one.
+const FIRST_FUEL: u64 = 400;
+/// Only plays with fewer decisions can go stale. More ends more searches early, and may miss a witness.
+const LONG_PLAY: usize = 24;
 
 /// The steps that a play may take with no decision, at a level of patience.
 pub fn fuel(level: usize) -> u64 {
-    400 << (2 * level)
+    FIRST_FUEL << (2 * level)
 }
 
 /// A play to vary.
@@ -101,7 +107,7 @@ impl Explorer {
 
     /// Whether plays are short and have long been only repeating themselves.
     pub fn is_stale(&self) -> bool {
-        self.longest < 24 && self.repeats > 6 << (2 * self.longest.min(5))
+        self.longest < LONG_PLAY && self.repeats > 6 << (2 * self.longest.min(5))
     }
 
     pub fn explore(&mut self, setting: &Setting) -> Result<Report, Exhausted> {
@@ -163,12 +169,8 @@ impl Explorer {
             _ => (3 * 4096 / (1 + below(4096, rng)) - 2).min(limit),
         };
         let habits = if size > 8 { [8, 8, 6, 4] } else { [0, 0, 4, 8] }[below(4, rng)];
-        Temper {
-            size,
-            habits,
-            is_reckless: self.plays >= 4 && rng.u8(..5) == 0,
-            is_stubborn: rng.u8(..3) == 0,
-        }
+        let is_reckless = self.plays >= 4 && rng.u8(..5) == 0;
+        Temper { size, habits, is_reckless, is_stubborn: rng.u8(..3) == 0 }
     }
 
     fn play(

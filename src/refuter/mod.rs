@@ -1,42 +1,37 @@
 //! The search for counterexamples, in both dialects. `docs/counterexamples.md` gives the method.
 //!
-//! A [`play`] runs both sides on [`unknowns`], against an [`opponent`] that builds functions and the context
-//! on demand. [`explore`] steers the plays. One that shows a difference is written down as a [`draft`], which
-//! the [`judge`] runs and takes to the kernel, and which is then [`shrink`]ed.
+//! The loop is [`Search::step`]. [`explore`] picks a [`play`], which runs both sides on unknown [`values`] and
+//! makes each [`choice`] on demand. One that shows a difference is written down as a [`draft`], and becomes a
+//! [`witness`] once the kernel accepts it. One that runs out of fuel waits in the [`backlog`].
 
-mod agenda;
-mod arithmetic;
-mod builtins;
+mod backlog;
 mod choice;
 mod draft;
 mod explore;
-mod fold;
-mod judge;
-mod opponent;
-mod plainer;
 mod play;
-mod realise;
-mod samples;
-mod shrink;
 #[cfg(test)]
 mod tests;
-mod unknowns;
+mod values;
+mod witness;
 
 use crate::kernel::{Refutation, Witness};
 use crate::machine::{Exhausted, Meter};
 use crate::prover::Setting;
 use crate::term::{Goal, Name, Term};
-use agenda::{Agenda, Job, Task};
+use backlog::{Backlog, Job, Task};
 use explore::{Explorer, Report, fuel};
-use judge::{Blemishes, Found, Judge, Judgement};
 use play::Finding;
+use witness::judge::{Blemishes, Found, Judge, Judgement};
+use witness::shrink::shrink;
 
 /// The work for finding a better witness than one in which both sides raise.
+/// More finds one more often, and delays a verdict that is already in hand.
 const WORK_FOR_A_VALUE: u64 = 200_000;
 
-/// The work for finding a better witness than one with a lesser blemish.
+/// The same for a witness with a lesser blemish. More gives plainer witnesses, and delays the verdict.
 const WORK_FOR_A_BETTER_VALUE: u64 = 30_000;
 
+/// More makes large witnesses smaller, and delays the verdict.
 const WORK_FOR_SHRINKING: u64 = 800_000;
 
 /// Counts work that cannot stop halfway. The next step of the play meets the limit, if this passed it.
@@ -97,9 +92,9 @@ struct Search<'a> {
     goal: &'a Goal,
     scope: Vec<Name>,
     explorer: Explorer,
-    /// The work that the agenda may have: half that of the new plays, and twice that of those that only repeat.
+    /// The work that the backlog may have: half that of the new plays, and twice that of those that only repeat.
     allowance: u64,
-    agenda: Agenda,
+    backlog: Backlog,
     /// A play that has been made and not yet followed up. It outlives a round that ends during its check.
     report: Option<Report>,
     suspect: Option<Suspect>,
@@ -107,12 +102,12 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(goal: &'a Goal, meter: &Meter) -> Self {
-        let (explorer, agenda) = (Explorer::new(goal, meter), Agenda::default());
-        Self { goal, scope: goal.scope(), explorer, allowance: fuel(2), agenda, report: None, suspect: None }
+        let (explorer, backlog) = (Explorer::new(goal, meter), Backlog::default());
+        Self { goal, scope: goal.scope(), explorer, allowance: fuel(2), backlog, report: None, suspect: None }
     }
 
     fn is_finished(&self) -> bool {
-        self.explorer.is_stale() && self.agenda.is_empty() && self.report.is_none()
+        self.explorer.is_stale() && self.backlog.is_empty() && self.report.is_none()
     }
 
     fn judge<'s>(&'s self, setting: &Setting<'s>) -> Judge<'s> {
@@ -125,15 +120,15 @@ impl<'a> Search<'a> {
         }
         let start = setting.meter.spent();
         let allowance = if self.explorer.is_stale() { u64::MAX } else { self.allowance };
-        let Some((level, job)) = self.agenda.take(allowance) else {
+        let Some((level, job)) = self.backlog.take(allowance) else {
             let report = self.explorer.explore(setting)?;
             self.allowance += (setting.meter.spent() - start) * if report.is_repeat { 4 } else { 1 } / 2;
             self.report = Some(report);
             return Ok(None);
         };
         let found = self.resume(&job, level, setting);
-        self.agenda.record(level, setting.meter.spent() - start);
-        found.inspect_err(|_| self.agenda.add(level, job))
+        self.backlog.record(level, setting.meter.spent() - start);
+        found.inspect_err(|_| self.backlog.add(level, job))
     }
 
     fn resume(&mut self, job: &Job, level: usize, setting: &Setting) -> Result<Option<Found>, Exhausted> {
@@ -153,7 +148,7 @@ impl<'a> Search<'a> {
                 {
                     self.suspect = Some(Suspect { draft: draft.clone(), witness, level });
                 }
-                self.agenda.add(level + 1, job.clone());
+                self.backlog.add(level + 1, job.clone());
             }
         }
         Ok(None)
@@ -164,12 +159,12 @@ impl<'a> Search<'a> {
         let Some((report, judgement)) = self.report.take().zip(judgement) else { return Ok(None) };
         let Report { finding, draft, is_ill_typed, tape, level, is_repeat, is_novel, .. } = report;
         if matches!(finding, Finding::FirstIsSlow | Finding::SecondIsSlow) && !is_repeat {
-            self.agenda.add(level + 1, Job { task: Task::Replay(tape), is_novel });
+            self.backlog.add(level + 1, Job { task: Task::Replay(tape), is_novel });
         }
         match (judgement, draft) {
             (Judgement::Refutes(found), _) => return Ok(Some(*found)),
             (Judgement::Undecided(_), Some(draft)) if self.explorer.is_new_draft(&draft, level) => {
-                self.agenda.add(level + 1, Job { task: Task::Check { draft, is_ill_typed }, is_novel });
+                self.backlog.add(level + 1, Job { task: Task::Check { draft, is_ill_typed }, is_novel });
             }
             _ => {}
         }
@@ -200,7 +195,7 @@ impl<'a> Search<'a> {
                 Err(_) => break,
             }
         }
-        let best = meter.within(WORK_FOR_SHRINKING, || shrink::shrink(best, &self.judge(&own)));
+        let best = meter.within(WORK_FOR_SHRINKING, || shrink(best, &self.judge(&own)));
         charge(setting.meter, meter.spent() as usize);
         best.refutation
     }

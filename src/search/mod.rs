@@ -12,12 +12,14 @@ use crate::refuter::Refuter;
 use crate::term::{Dialect, Goal, Relation, Side};
 
 /// The work that one goal gets, in the units of [`Meter`], unless the user sets a limit.
+/// More settles harder goals, and is slower to say unknown.
 pub const DEFAULT_WORK: u64 = 30_000_000;
 
 /// The work that the refuter gets in the first round. Every further round gives three times as much.
+/// More switches less often, and makes an easy refutation wait longer for the prover.
 const FIRST_ROUND: u64 = 6_000;
 
-/// How many times the refuter's share the prover gets.
+/// How many times the refuter's share the prover gets. More favours hard proofs over remote witnesses.
 const PROVER_WEIGHT: u64 = 3;
 
 pub type Verdict = kernel::Verdict<Unknown>;

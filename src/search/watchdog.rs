@@ -7,11 +7,15 @@ use std::time::{Duration, Instant};
 use super::Unknown;
 use crate::machine::{Exhausted, Interrupt, Meter};
 
+/// Longer wakes less often, and lets a search run further past a limit.
 const LOOK_EVERY: Duration = Duration::from_millis(10);
 /// How long a search gets to wind up once it should have stopped. After that it is left to end unheard.
+/// Longer hears more often what it tried, and answers Ctrl-C later.
 const GRACE: Duration = Duration::from_millis(120);
 /// A search that has taken less than this is not to blame for what the process holds.
+/// More stops fewer innocent searches, and lets the process pass its limit by more.
 const LEAST_GROWTH: u64 = 32 << 20;
+/// More allows deeper recursion before the stack has to grow, and reserves more memory.
 const STACK: usize = 8 << 20;
 
 #[derive(Clone, Copy)]

@@ -2,18 +2,24 @@
 
 use rustc_hash::FxHashMap;
 
-use super::super::state::digest;
 use crate::kernel::{Callee, Evaluation, Theory};
-use crate::machine::{Concrete, Exhausted, Host, Machine, Meter, Stop};
+use crate::machine::{Concrete, Exhausted, Host, Machine, Stop};
+use crate::prover::subgoal::digest;
 use crate::term::{Dialect, Head, Mfa, Term, deep};
 
 /// The module of the functions that stand in for unknown ones. No Erlang module has this name.
 const ARBITRARY: &str = "";
 
+/// Steps of one test run. More decides slower runs, and wastes more on each endless one.
 const MAX_STEPS: u32 = 5_000;
+/// Effort of one test run. More decides runs on large terms, and lets a single test take longer.
 const MAX_EFFORT: u64 = 1 << 20;
+/// Nested calls in a test run. More decides deeper recursions, and takes more stack.
 const MAX_DEPTH: u32 = 300;
+/// Nodes in a result. More tests functions whose results grow fast, and slows comparing them.
 const MAX_VALUE_SIZE: u32 = 2_000;
+/// Calls whose results are kept. More repeats fewer runs, and takes more memory.
+const MAX_REMEMBERED: usize = 500_000;
 
 pub fn arbitrary_function(seed: u8, arity: usize) -> Term {
     Term::leaf(Head::External(Mfa::new(ARBITRARY, &seed.to_string(), arity)))
@@ -60,7 +66,6 @@ pub enum Observed {
 pub struct Evaluator<'a> {
     concrete: Concrete<'a>,
     theory: Theory<'a>,
-    meter: &'a Meter,
     memory: FxHashMap<(Term, Term), Observed>,
     /// The calls of named functions, while they are being collected.
     pub seen: Option<Vec<Term>>,
@@ -80,7 +85,6 @@ impl<'a> Evaluator<'a> {
         Self {
             concrete: Concrete::new(theory.observation.dialect, theory.code),
             theory: Theory::new(theory.observation, theory.code, theory.meter),
-            meter: theory.meter,
             memory: FxHashMap::default(),
             seen: None,
             world: Term::nil(),
@@ -93,17 +97,17 @@ impl<'a> Evaluator<'a> {
     pub fn evaluate(&mut self, expression: &Term, world: &Term) -> Result<Observed, Exhausted> {
         let key = (expression.clone(), world.clone());
         if let Some(known) = self.memory.get(&key) {
-            self.meter.spend(4)?;
+            self.theory.meter.spend(4)?;
             return Ok(known.clone());
         }
         (self.steps, self.world) = (0, world.clone());
         self.until = Term::effort().saturating_add(MAX_EFFORT);
         let observed = self.run(expression.clone(), expression);
-        if self.memory.len() > 500_000 {
+        if self.memory.len() > MAX_REMEMBERED {
             self.memory.clear();
         }
         self.remember(key, observed.clone());
-        self.meter.spend(6 + u64::from(self.steps) * 3 / 2)?;
+        self.theory.meter.spend(6 + u64::from(self.steps) * 3 / 2)?;
         Ok(observed)
     }
 
@@ -125,11 +129,8 @@ impl<'a> Evaluator<'a> {
                 _ => return Observed::Unknown,
             }
         }
-        let mut run = Evaluation {
-            before,
-            after: self.world.clone(),
-            ..Evaluation::plain(expression.clone(), machine.focus.clone())
-        };
+        let plain = Evaluation::plain(expression.clone(), machine.focus.clone());
+        let mut run = Evaluation { before, after: self.world.clone(), ..plain };
         if let (Head::Outcome, [status, value]) = machine.focus.view() {
             (run.status, run.value) = (status.clone(), value.clone());
         }
@@ -202,12 +203,8 @@ impl Host for Evaluator<'_> {
                 self.remembered(call(&function), || function.enter(arguments))
             }
             Callee::Opaque if !matches!(callee.head(), Head::External(mfa) if mfa.function == "apply") => {
-                let answer = arbitrary_answer(
-                    &arbitrary_function(3, arguments.len()),
-                    arguments,
-                    &self.world,
-                    self.dialect(),
-                );
+                let stand_in = arbitrary_function(3, arguments.len());
+                let answer = arbitrary_answer(&stand_in, arguments, &self.world, self.dialect());
                 self.have_effect(callee, arguments);
                 Ok(answer.flatten())
             }

@@ -10,10 +10,15 @@ use rustc_hash::FxHashMap;
 pub use evaluate::{Evaluator, Observed};
 pub use models::Tested;
 
-use super::engine::{Engine, Search};
+use super::Search;
 use crate::kernel::{Evaluation, Kinds, Sort, Theory};
 use crate::machine::Exhausted;
 use crate::term::{Goal, Head, Symbol, Term};
+
+/// Nodes in a value that is kept. More catches statements that fail only on large data, and slows tests.
+const MAX_SAMPLE: u32 = 25;
+/// Values kept for one parameter. More gives variety, and makes equal draws rarer.
+const MAX_POOL: usize = 64;
 
 /// A parameter of a named function.
 pub type Position = (Symbol, usize);
@@ -43,16 +48,6 @@ pub struct Sampler<'a> {
     values: Vec<Term>,
 }
 
-impl<'a> Engine<'a> {
-    pub fn sampler(&mut self) -> Search<&mut Sampler<'a>> {
-        let sampler = match self.sampler.take() {
-            Some(sampler) => sampler,
-            None => Box::new(Sampler::new(self.goal, &self.theory)?),
-        };
-        Ok(self.sampler.insert(sampler))
-    }
-}
-
 pub fn position(callee: &Term, index: usize) -> Option<Position> {
     let name =
         if let Head::External(mfa) = callee.head() { Some(mfa.function) } else { callee.function_name() };
@@ -60,9 +55,10 @@ pub fn position(callee: &Term, index: usize) -> Option<Position> {
 }
 
 impl<'a> Sampler<'a> {
+    /// Runs of the goal that values are gathered from. More gives more varied tests, and delays the first.
     const RUNS: usize = 48;
 
-    fn new(goal: &Goal, theory: &Theory<'a>) -> Result<Self, Exhausted> {
+    pub fn new(goal: &Goal, theory: &Theory<'a>) -> Result<Self, Exhausted> {
         let mut sampler = Self {
             evaluator: Evaluator::new(theory),
             types: Vec::new(),
@@ -93,9 +89,9 @@ impl<'a> Sampler<'a> {
         for call in sampler.evaluator.seen.take().unwrap_or_default() {
             let Some((callee, arguments)) = call.as_call() else { continue };
             for (index, argument) in arguments.iter().enumerate() {
-                position(callee, index)
-                    .into_iter()
-                    .for_each(|at| add(sampler.pools.entry(at).or_default(), argument));
+                if let Some(at) = position(callee, index) {
+                    add(sampler.pools.entry(at).or_default(), argument);
+                }
                 add(&mut sampler.values, argument);
             }
             if let Observed::Ends(run) = sampler.evaluator.evaluate(&call, &Term::nil())?
@@ -107,11 +103,8 @@ impl<'a> Sampler<'a> {
                 }
             }
         }
-        sampler
-            .pools
-            .values_mut()
-            .chain(sampler.inputs.values_mut())
-            .for_each(|pool| pool.sort_by_key(Term::size));
+        let pools = sampler.pools.values_mut().chain(sampler.inputs.values_mut());
+        pools.for_each(|pool| pool.sort_by_key(Term::size));
         let conditions =
             goal.conditions.iter().filter(|condition| condition.pattern.is_none() && !theory.is_erlang());
         let named = conditions.filter_map(|condition| match condition.expression.as_call()? {
@@ -128,12 +121,8 @@ impl<'a> Sampler<'a> {
         let mut types: Vec<(Vec<bool>, Term)> = Vec::new();
         for candidate in candidates {
             if types.iter().all(|(_, known)| *known != candidate) {
-                let members = self
-                    .values
-                    .clone()
-                    .iter()
-                    .map(|value| self.has_type(value, &candidate))
-                    .collect::<Search<_>>()?;
+                let values = self.values.clone();
+                let members = values.iter().map(|it| self.has_type(it, &candidate)).collect::<Search<_>>()?;
                 if types.iter().all(|(known, _)| *known != members) {
                     types.push((members, candidate));
                 }
@@ -145,10 +134,8 @@ impl<'a> Sampler<'a> {
     }
 
     pub fn has_type(&mut self, value: &Term, kind: &Term) -> Search<bool> {
-        Ok(matches!(
-            self.evaluator.evaluate(&Term::apply(kind.clone(), [value.clone()]), &Term::nil())?,
-            Observed::Ends(_)
-        ))
+        let call = Term::apply(kind.clone(), [value.clone()]);
+        Ok(matches!(self.evaluator.evaluate(&call, &Term::nil())?, Observed::Ends(_)))
     }
 
     /// One bit for each of [`Self::types`] that all the values have.
@@ -207,13 +194,11 @@ fn damage(value: &Term, other: &Term, random: &mut fastrand::Rng) -> Term {
         return other.clone();
     }
     let chosen = random.usize(..value.children().len());
-    value.map_children(
-        |position, child| if position == chosen { damage(child, other, random) } else { child.clone() },
-    )
+    value.map_children(|at, child| if at == chosen { damage(child, other, random) } else { child.clone() })
 }
 
 fn add(pool: &mut Vec<Term>, value: &Term) {
-    if value.size() <= 25 && pool.len() < 64 && !pool.contains(value) {
+    if value.size() <= MAX_SAMPLE && pool.len() < MAX_POOL && !pool.contains(value) {
         pool.push(value.clone());
     }
 }

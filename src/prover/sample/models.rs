@@ -1,17 +1,22 @@
 //! Finding values that meet a statement's premises, and trying its claim on them.
 
-use super::super::engine::Search;
-use super::super::matching::{determines, matches, outcome_matches};
 use super::{Mood, Observed, Sampler};
 use crate::kernel::{Claim, Constraint, Evaluation, Kinds, Sort, Statement, Wanted, values_differ};
 use crate::machine;
+use crate::prover::Search;
+use crate::prover::subgoal::{determines, matches, outcome_matches, runs};
 use crate::term::{Errors, Head, Name, Substitution, Term};
 
+/// Models that a statement must pass. More lets fewer false lemmas through, and slows every test.
 const MODELS: usize = 28;
+/// Tries at making those. More meets rare premises, and wastes more on contradictory ones.
 const TRIES: usize = 160;
 
 /// How often the new inputs of one fact are drawn again before the whole model is.
+/// More meets each premise more often, and wastes more after a bad earlier draw.
 const REDRAWS: usize = 5;
+/// Unfinished runs before a claim counts as false. More spares slow true claims, at a full run each.
+const MAX_UNDECIDED: usize = 12;
 
 pub enum Tested {
     Counterexample(Substitution),
@@ -77,7 +82,7 @@ impl Sampler<'_> {
             }
             // A run that is still going on small inputs most likely never ends.
             let is_small = |model: &Substitution| model.iter().all(|(_, value)| value.size() <= 3);
-            if undecided.len() > 12 || undecided.last().is_some_and(is_small) {
+            if undecided.len() > MAX_UNDECIDED || undecided.last().is_some_and(is_small) {
                 return Ok(Tested::Counterexample(undecided.swap_remove(undecided.len() - 1)));
             }
             if models.len() == wanted {
@@ -100,9 +105,7 @@ impl Sampler<'_> {
                 let (run, inputs, _) = &waiting[position];
                 let open: Vec<_> = inputs.iter().filter(|name| !known.contains(*name)).collect();
                 let is_computed = |name: &&Name| {
-                    waiting
-                        .iter()
-                        .any(|(_, others, outputs)| outputs.contains(name) && !others.contains(name))
+                    waiting.iter().any(|(_, from, to)| to.contains(name) && !from.contains(name))
                 };
                 (open.iter().any(is_computed), open.len(), run.expression.children().len())
             };
@@ -118,9 +121,7 @@ impl Sampler<'_> {
                     let open = arguments.iter().enumerate().filter(|(_, argument)| {
                         matches!(argument.head(), Head::Cons | Head::Tuple) && is_open(argument)
                     });
-                    stage
-                        .inputs
-                        .extend(open.map(|(index, argument)| (argument, self.pool(callee, index).to_vec())));
+                    stage.inputs.extend(open.map(|(index, it)| (it, self.pool(callee, index).to_vec())));
                 }
                 part.has_free_names()
             });
@@ -147,11 +148,10 @@ impl Sampler<'_> {
     /// What a name usually is, going by where it is first used.
     fn habits(&self, statement: &Statement, first: &Term, name: Name, mut sort: Sort) -> (Sort, Vec<Term>) {
         let mut usual = Vec::new();
-        let runs = || statement.facts.iter().chain([&statement.claim.run]);
-        if runs().any(|run| run.before.as_name() == Some(name)) {
+        if runs(statement).any(|run| run.before.as_name() == Some(name)) {
             return (Kinds::INT.into(), Vec::new());
         }
-        for expression in [first].into_iter().chain(runs().map(|run| &run.expression)) {
+        for expression in [first].into_iter().chain(runs(statement).map(|run| &run.expression)) {
             expression.walk(|part| {
                 if let (Head::Apply, [callee, arguments @ ..]) = part.view() {
                     if callee.as_name() == Some(name) {
@@ -190,10 +190,8 @@ impl Sampler<'_> {
         let before = model.iter().len();
         for (argument, usual) in &stage.inputs {
             let mut extended = model.clone();
-            if self
-                .pick(usual, Kinds::of_head(argument.head()).into())
-                .is_some_and(|value| matches(argument, &value, &mut extended))
-            {
+            let value = self.pick(usual, Kinds::of_head(argument.head()).into());
+            if value.is_some_and(|value| matches(argument, &value, &mut extended)) {
                 *model = extended;
             }
         }
@@ -204,9 +202,8 @@ impl Sampler<'_> {
             }
         }
         if let Some(fact) = stage.fact {
-            let observed = self
-                .evaluator
-                .evaluate(&fact.expression.substitute(model), &fact.before.substitute(model))?;
+            let (call, world) = (fact.expression.substitute(model), fact.before.substitute(model));
+            let observed = self.evaluator.evaluate(&call, &world)?;
             if !matches!(observed, Observed::Ends(run) if outcome_matches(fact, &run, model)) {
                 return Ok(false);
             }

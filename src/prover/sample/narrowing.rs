@@ -5,21 +5,21 @@ use rustc_hash::FxHashMap;
 use super::evaluate::{arbitrary_answer, arbitrary_function};
 use crate::kernel::{Callee, Kinds, Theory};
 use crate::machine::{self, Concrete, Exhausted, Host, Machine, Obstacle, Stop};
-use crate::term::{Dialect, Goal, Head, Name, Substitution, Term, deep};
+use crate::term::{Dialect, Float, Goal, Head, Name, Substitution, Term, deep};
 
+/// Steps of a run that chooses inputs. More gives inputs to slow functions, and wastes more on endless ones.
 const MAX_STEPS: u64 = 3_000;
+/// Nodes in a value that such a run looks at. More allows larger inputs, which slow every test.
 const MAX_SIZE: u32 = 300;
+/// Parts of one set of inputs. More gives richer inputs, which slow every test.
+const MAX_HOLES: u32 = 60;
 
 pub fn constants(dialect: Dialect) -> Vec<Term> {
     let mut values =
         vec![Term::int(0), Term::nil(), Term::int(1), Term::cons(Term::int(1), Term::int(2)), Term::int(2)];
     if dialect == Dialect::Erlang {
-        values.extend([
-            Term::atom("a"),
-            Term::boolean(true),
-            Term::leaf(Head::Float(crate::term::Float(0.1))),
-            Term::tuple([]),
-        ]);
+        let float = Term::leaf(Head::Float(Float(0.1)));
+        values.extend([Term::atom("a"), Term::boolean(true), float, Term::tuple([])]);
     }
     values
 }
@@ -30,14 +30,8 @@ pub fn inputs(
     theory: &Theory,
     random: &mut fastrand::Rng,
 ) -> Result<Option<Substitution>, Exhausted> {
-    let mut narrower = Narrower {
-        theory,
-        concrete: Concrete::new(goal.observation.dialect, theory.code),
-        eager: random.bool(),
-        random,
-        holes: FxHashMap::default(),
-        count: 0,
-    };
+    let (concrete, eager) = (Concrete::new(goal.observation.dialect, theory.code), random.bool());
+    let mut narrower = Narrower { theory, concrete, eager, random, holes: FxHashMap::default(), count: 0 };
     let names = goal.scope();
     for name in &names {
         let value =
@@ -143,29 +137,22 @@ impl Narrower<'_> {
             Head::Unsupported(_) => 0,
             _ if committed => 95,
             Head::Cons | Head::Tuple if budget == 0 => {
-                if self.concrete.dialect == Dialect::Erlang {
-                    50
-                } else {
-                    0
-                }
+                50 * u8::from(self.concrete.dialect == Dialect::Erlang)
             }
             Head::Cons => 80,
             Head::Tuple => 40,
             _ if budget == 0 || (self.eager && !hole.refused.is_empty()) => 98,
             _ => 25,
         };
-        if self.random.u8(..100) >= chance || self.count > 60 {
+        if self.random.u8(..100) >= chance || self.count > MAX_HOLES {
             hole.refused.push(constructor);
             return None;
         }
         let value = match pattern.view() {
             (Head::Cons, [_, tail]) => {
                 let budget = budget.saturating_sub(1);
-                let head = if *tail.head() == Head::Nil {
-                    budget.min(3)
-                } else {
-                    self.random.u8(..=budget.clamp(1, 3))
-                };
+                let is_last = *tail.head() == Head::Nil;
+                let head = if is_last { budget.min(3) } else { self.random.u8(..=budget.clamp(1, 3)) };
                 Term::cons(self.hole(head), self.hole(budget.min(4)))
             }
             (Head::MapPattern, entries) => {
@@ -173,12 +160,9 @@ impl Narrower<'_> {
                 if entries.iter().step_by(2).any(|key| self.resolve_all(key).mentions(name)) {
                     return None;
                 }
-                let entries = entries
-                    .iter()
-                    .step_by(2)
-                    .map(|key| (self.complete(key), self.hole(budget / 2)))
-                    .collect();
-                machine::builtin::map_from_entries(entries, self.concrete.process.runtime.release).ok()?
+                let keys = entries.iter().step_by(2);
+                let entries = keys.map(|key| (self.complete(key), self.hole(budget / 2))).collect();
+                self.map(entries)?
             }
             _ => pattern.map_children(|_, _| self.hole(budget / 2)),
         };
@@ -197,14 +181,15 @@ impl Narrower<'_> {
             let Some(chosen) = self.offer(name, pattern, committed) else { return false };
             (value, committed) = (chosen, true);
         }
+        let mut parts = pattern.children().iter().zip(value.children());
         *pattern.head() == Head::MapPattern
             || (pattern.head() == value.head()
                 && pattern.children().len() == value.children().len()
-                && pattern
-                    .children()
-                    .iter()
-                    .zip(value.children())
-                    .all(|(p, v)| deep(|| self.shape(p, v, committed))))
+                && parts.all(|(pattern, part)| deep(|| self.shape(pattern, part, committed))))
+    }
+
+    fn map(&self, entries: Vec<(Term, Term)>) -> Option<Term> {
+        machine::builtin::map_from_entries(entries, self.concrete.process.runtime.release).ok()
     }
 
     fn integer(&mut self, value: &Term) -> Term {
@@ -221,12 +206,9 @@ impl Narrower<'_> {
         };
         let offers = match wanted {
             Kinds::MAP if self.random.u8(..3) > 0 => {
-                let entries = (0..self.random.u8(..4))
-                    .map(|key| (Term::int(key), Term::int(self.random.u8(..4))))
-                    .collect();
-                machine::builtin::map_from_entries(entries, self.concrete.process.runtime.release)
-                    .into_iter()
-                    .collect()
+                let keys = 0..self.random.u8(..4);
+                let entries = keys.map(|key| (Term::int(key), Term::int(self.random.u8(..4)))).collect();
+                self.map(entries).into_iter().collect()
             }
             Kinds::FUN => (1..3).map(|arity| arbitrary_function(self.random.u8(..), arity)).collect(),
             _ if self.random.u8(..8) == 0 => constants(Dialect::Erlang),

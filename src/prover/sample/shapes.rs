@@ -36,10 +36,7 @@ fn predicate(position: usize, end: &Term) -> Term {
     let last =
         Term::new(Head::Case(Default::default()), [bound(1), end.clone(), Term::int(0), Term::omega()]);
     let parts = [bound(1), cell, Term::apply(bound(1), [bound(0)]), last];
-    let signature = Signature {
-        name: Hint(Some(name.into())),
-        parameters: ["X"].into_iter().collect(),
-        ..Signature::default()
-    };
+    let (name, parameters) = (Hint(Some(name.into())), ["X"].into_iter().collect());
+    let signature = Signature { name, parameters, ..Signature::default() };
     Term::new(Head::Fun(Arc::new(signature)), [Term::new(Head::Case(["Y"].into_iter().collect()), parts)])
 }

@@ -1,8 +1,7 @@
-use super::proved_with;
+use super::{proved_with, setting};
 use crate::erlang::Modules;
 use crate::kernel::{self, Fate};
 use crate::machine::{Ending, Meter, Run};
-use crate::prover::Setting;
 use crate::search::{self, Verdict};
 use crate::term::{Dialect, Head, Name, Side, Substitution, Term};
 use crate::testing::{Definitions, erlang};
@@ -12,10 +11,7 @@ fn erlang_laws_hold_only_with_their_conditions() {
     let code = Modules::default();
     let verdict = |text: &str| {
         let goal = Definitions::new(Dialect::Erlang, "").goal(text);
-        match search::settle(
-            &goal,
-            &Setting { code: &code, theorems: &[], meter: &Meter::with_work(400_000) },
-        ) {
+        match search::settle(&goal, &setting(&code, &Meter::with_work(400_000))) {
             Verdict::Proved(_) => Some(true),
             Verdict::Refuted { .. } => Some(false),
             Verdict::Unknown(_) => None,
@@ -53,23 +49,7 @@ fn erlang_laws_hold_only_with_their_conditions() {
     }
 }
 
-const VALUES: [&str; 15] = [
-    "0",
-    "1",
-    "2",
-    "-1",
-    "-3",
-    "1.0",
-    "2.5",
-    "a",
-    "true",
-    "false",
-    "[]",
-    "[1]",
-    "{a, 1}",
-    "#{}",
-    "#{a => 1}",
-];
+const VALUES: &str = "0; 1; 2; -1; -3; 1.0; 2.5; a; true; false; []; [1]; {a, 1}; #{}; #{a => 1}";
 
 /// Forms with `@` for each operand. Those of one row are easily taken for each other.
 const FORMS: [&[&str]; 9] = [
@@ -87,11 +67,8 @@ const FORMS: [&[&str]; 9] = [
 /// An expression, and one like it with a form changed or two operands swapped here and there.
 fn look_alikes(depth: u32, random: &mut fastrand::Rng) -> [String; 2] {
     if depth == 0 || random.u8(..8) == 0 {
-        let leaf = if random.u8(..3) > 0 {
-            ["X", "Y"][random.usize(..2)]
-        } else {
-            VALUES[random.usize(..VALUES.len())]
-        };
+        let leaves: Vec<_> = if random.u8(..3) > 0 { "X; Y" } else { VALUES }.split("; ").collect();
+        let leaf = leaves[random.usize(..leaves.len())];
         return [format!("({leaf})"), format!("({leaf})")];
     }
     let row = FORMS[random.usize(..FORMS.len())];
@@ -111,11 +88,11 @@ fn look_alikes(depth: u32, random: &mut fastrand::Rng) -> [String; 2] {
 #[test]
 fn look_alikes_that_are_proved_behave_alike() {
     let (code, definitions) = (Modules::default(), Definitions::new(Dialect::Erlang, ""));
-    let values =
-        VALUES.map(|text| match Fate::of(erlang(text), Dialect::Erlang, &code, &Meter::with_work(100)) {
-            Ok(Fate::Ran { run: Run { ending: Ending::Value(value), .. }, .. }) => value,
-            other => panic!("{text}: {other:?}"),
-        });
+    let value = |text| match Fate::of(erlang(text), Dialect::Erlang, &code, &Meter::with_work(100)) {
+        Ok(Fate::Ran { run: Run { ending: Ending::Value(value), .. }, .. }) => value,
+        other => panic!("{text}: {other:?}"),
+    };
+    let values: Vec<_> = VALUES.split("; ").map(value).collect();
     let mut random = fastrand::Rng::with_seed(3);
     let mut theorems = 0;
     for _ in 0..1500 {
@@ -134,10 +111,8 @@ fn look_alikes_that_are_proved_behave_alike() {
                 [(Name::new("X"), x.clone()), (Name::new("Y"), y.clone())].into_iter().collect();
             let context = Term::leaf(Head::Hole);
             let witness = kernel::Witness { terminates: Side::Left, substitution, context, divergence: None };
-            assert!(
-                kernel::refute(&goal, witness, &code, &Meter::with_work(10_000)).is_err(),
-                "{text} at {x:?}, {y:?}"
-            );
+            let refuted = kernel::refute(&goal, witness, &code, &Meter::with_work(10_000));
+            assert!(refuted.is_err(), "{text} at {x:?}, {y:?}");
         }
     }
     assert!(theorems > 200, "only {theorems} were proved");

@@ -56,6 +56,10 @@ fn goal(text: &str) -> Goal {
     Definitions::new(Dialect::Calculus, DEFINITIONS).goal(text)
 }
 
+fn setting<'a>(code: &'a dyn Code, meter: &'a Meter) -> Setting<'a> {
+    Setting { code, theorems: &[], meter }
+}
+
 fn proved_with(goal: &Goal, code: &dyn Code, theorems: &[(Symbol, Theorem)], work: u64) -> Option<Theorem> {
     let meter = Meter::with_work(work);
     let mut prover = Prover::new(goal, &Setting { code, theorems, meter: &meter });
@@ -89,11 +93,8 @@ fn each_method_proves_its_goal_and_the_proof_survives_storing() {
         let goal = goal(text);
         let theorem = proved(&goal, 1_000_000).unwrap_or_else(|| panic!("{text}"));
         let stored = ron::to_string(&StoredProof::new(&goal, theorem.proof())).unwrap();
-        assert_eq!(
-            ron::from_str::<StoredProof>(&stored).unwrap().read(&goal).as_ref(),
-            Ok(theorem.proof()),
-            "{text}"
-        );
+        let read = ron::from_str::<StoredProof>(&stored).unwrap().read(&goal);
+        assert_eq!(read.as_ref(), Ok(theorem.proof()), "{text}");
     }
 }
 
@@ -123,15 +124,9 @@ fn an_earlier_theorem_shortens_a_later_search() {
 #[test]
 fn endless_runs_are_shown_to_be_so_and_slow_ones_are_not() {
     let diverges = |text: &str, dialect| {
-        let expression =
-            Definitions::new(dialect, if dialect == Dialect::Calculus { DEFINITIONS } else { "" })
-                .expression(text);
-        super::diverges(
-            &expression,
-            dialect,
-            &Setting { code: &NoCode, theorems: &[], meter: &Meter::with_work(2_000_000) },
-        )
-        .is_some()
+        let script = if dialect == Dialect::Calculus { DEFINITIONS } else { "" };
+        let expression = Definitions::new(dialect, script).expression(text);
+        super::diverges(&expression, dialect, &setting(&NoCode, &Meter::with_work(2_000_000))).is_some()
     };
     for text in [
         "rec up/1(N) -> up(N + 1) in up(0)",
@@ -143,11 +138,11 @@ fn endless_runs_are_shown_to_be_so_and_slow_ones_are_not() {
     ] {
         assert!(diverges(text, Dialect::Calculus), "{text}");
     }
-    assert!(diverges(
-        "rec sum/2(N, A) -> case N of 0 then A else sum(N - 1, A + N) in sum(-1, 0)",
-        Dialect::Erlang
-    ));
+    let sum = "rec sum/2(N, A) -> case N of 0 then A else sum(N - 1, A + N) in sum(-1, 0)";
+    assert!(diverges(sum, Dialect::Erlang));
     assert!(!diverges("down(100000000)", Dialect::Calculus));
+    let skip = "rec skip/1(N) -> case N of 0 then 0 else skip(N - 2) in skip(100000000)";
+    assert!(!diverges(skip, Dialect::Calculus));
     assert!(!diverges(
         "rec skip/1(N) -> case N of 0 then 0 else skip(N - 2) in skip(100000000)",
         Dialect::Calculus
@@ -214,13 +209,8 @@ fn no_mutant_of_a_true_goal_is_both_proved_and_refuted() {
 
 fn corrupt(proof: &Proof, random: &mut fastrand::Rng) -> Proof {
     let mut proof = proof.clone();
-    let others: Vec<Step> = proof
-        .lemmas
-        .iter()
-        .flat_map(|lemma| &lemma.steps)
-        .chain(proof.directions.iter().flatten())
-        .cloned()
-        .collect();
+    let derivations = proof.lemmas.iter().map(|lemma| &lemma.steps).chain(&proof.directions);
+    let others: Vec<Step> = derivations.flatten().cloned().collect();
     if let Some(lemma) =
         random.choice(0..proof.lemmas.len()).filter(|_| random.bool()).map(|index| &mut proof.lemmas[index])
     {
@@ -284,17 +274,12 @@ fn random_preorders_that_are_proved_survive_testing() {
         for _ in 0..20 {
             let values: Substitution = names.iter().map(|name| (*name, generator.value(4))).collect();
             let run = |side: &Term| {
-                let mut machine = Machine::new(side.substitute(&values));
-                machine::run(
-                    &mut machine,
-                    &mut Concrete::new(Dialect::Calculus, &NoCode),
-                    &Meter::with_work(5_000),
-                )
-                .ending
+                let (mut machine, meter) = (Machine::new(side.substitute(&values)), Meter::with_work(5_000));
+                machine::run(&mut machine, &mut Concrete::new(Dialect::Calculus, &NoCode), &meter).ending
             };
             match (run(&goal.left), run(&goal.right)) {
                 (Ending::Value(lower), Ending::Value(upper)) => {
-                    let has_function = super::matching::holds_closure([&lower]);
+                    let has_function = super::subgoal::holds_closure([&lower]);
                     assert!(has_function || lower == upper, "seed {seed}");
                 }
                 (Ending::Value(_), other) => assert!(matches!(other, Ending::Exhausted(_)), "seed {seed}"),

@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 use crate::machine::Meter;
-use crate::refuter::arithmetic::{Arithmetic, Is};
+use crate::refuter::values::arithmetic::{Arithmetic, Is};
 use crate::term::{Integer, Linear};
 
 fn holds(number: &Integer, is: Is) -> bool {

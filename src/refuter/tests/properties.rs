@@ -1,15 +1,9 @@
 use super::search;
-use crate::term::{Goal, Head, Name, Observation, Relation, Term};
+use crate::term::{Dialect, Goal, Head, Name, Relation, Term};
 use crate::testing::{Generator, show};
 
 fn equivalence(left: Term, right: Term) -> Goal {
-    Goal {
-        left,
-        relation: Relation::Equivalent,
-        right,
-        conditions: Vec::new(),
-        observation: Observation::default(),
-    }
+    Goal { relation: Relation::Equivalent, right, ..Goal::divergence(left, Dialect::Calculus) }
 }
 
 fn names() -> [Name; 3] {

@@ -1,6 +1,7 @@
 //! Derivations, split into parts that each fit a page.
 
 use super::run::ends_of;
+use crate::machine::Rule;
 use crate::relations::Scoping;
 use crate::render::{Line, Writer, counted};
 use crate::stepper::{Configuration, Trace};
@@ -76,10 +77,7 @@ impl Derivation {
                 Some(next) if next.step > row.step + 1 => {
                     (counted(next.step - row.step, "rule"), Kind::Elided)
                 }
-                next => (
-                    next.and_then(|next| next.rule).map_or("value", |rule| rule.name()).to_owned(),
-                    Kind::Rule,
-                ),
+                next => (next.and_then(|it| it.rule).map_or("value", Rule::name).to_owned(), Kind::Rule),
             };
             let conclusion = Judgement::Terminates { stack, focus, steps: trace.end.steps - row.step };
             (depth, Inference { premises: Vec::new(), conclusion, rule, kind })
@@ -203,13 +201,8 @@ mod tests {
     fn every_part_fits_and_the_parts_make_up_the_whole() {
         let mut random = fastrand::Rng::with_seed(1);
         let (chain, fan) = (Vec::from_iter(0..100), [vec![0], vec![1; 99]].concat());
-        let bushes = (0..50).map(|_| {
-            std::iter::successors(Some(0), |depth: &usize| {
-                Some(random.usize(depth.saturating_sub(2).max(1)..=depth + 1))
-            })
-            .take(150)
-            .collect()
-        });
+        let mut next = |depth: &usize| Some(random.usize(depth.saturating_sub(2).max(1)..=depth + 1));
+        let bushes = (0..50).map(|_| std::iter::successors(Some(0), &mut next).take(150).collect());
         for depths in [chain, fan].into_iter().chain(bushes) {
             let rows: Vec<_> =
                 depths.into_iter().zip(0..).map(|(depth, n)| (depth, format!("{n}"))).collect();

@@ -84,12 +84,8 @@ impl Document {
         if session.check_no_open_proof().is_err() {
             summary += " The last proof is unfinished, and shows nothing.";
         }
-        Ok(Self {
-            title: printable(title).into_owned(),
-            entries: builder.entries,
-            summary,
-            notices: builder.notices,
-        })
+        let Builder { entries, notices, .. } = builder;
+        Ok(Self { title: printable(title).into_owned(), entries, summary, notices })
     }
 }
 
@@ -227,11 +223,9 @@ impl Builder {
             .map(|side| Run::of_witness(&judgement.goal, found, side, self.room(), out()));
         self.states += runs.iter().map(|run| run.states.len()).sum::<usize>();
         blocks.push(Block::Witness(runs));
-        blocks.extend(
-            converse
-                .iter()
-                .map(|theorem| self.offer("Proof of the other direction", explained(theorem), &out())),
-        );
+        if let Some(theorem) = converse {
+            blocks.push(self.offer("Proof of the other direction", explained(theorem), &out()));
+        }
         blocks
     }
 

@@ -120,10 +120,8 @@ pub fn of_omissions(versions: &[(&Tree, &[Omission])]) -> (Vec<Notice>, Vec<Noti
                 (Reason::Generated, _) => "skipped, as their grammars are compiled instead",
                 (Reason::NameTaken | Reason::Ambiguous, _) => "skipped, as other modules have their names",
             };
-            groups
-                .entry((omission.is_failure() && omission.role == Role::Chosen, opening))
-                .or_default()
-                .insert(shown);
+            let is_failure = omission.is_failure() && omission.role == Role::Chosen;
+            groups.entry((is_failure, opening)).or_default().insert(shown);
         }
     }
     let mut unbuilt: Vec<_> =
@@ -161,9 +159,8 @@ fn of_faults(faults: &[Fault], files: Vec<String>, prefix: &str) -> Notice {
     let shown = missing(faults).map_or(faults, std::slice::from_ref);
     let line = |Fault { place, message, .. }: &Fault| format!("{prefix}{place}: {message}");
     let mut lines: Vec<_> = shown.iter().take(SPELLED_OUT).map(line).collect();
-    lines.extend(
-        (shown.len() > SPELLED_OUT).then(|| format!("  and {} more in this file", shown.len() - SPELLED_OUT)),
-    );
+    let more = shown.len().saturating_sub(SPELLED_OUT);
+    lines.extend((more > 0).then(|| format!("  and {more} more in this file")));
     lines.extend((files.len() > 1).then(|| toolchain::printable(&format!("likewise {}", few(&files[1..])))));
     lines.extend(missing(faults).map(|_| MISSING_HINT.to_owned()));
     Notice { topic: Topic::Unbuilt, message: lines.join("\n"), about: files }
@@ -189,9 +186,5 @@ fn by_folder(files: &[String]) -> Vec<String> {
 
 pub fn of_unread<'a>(inputs: impl Iterator<Item = (&'a String, &'a Unread)>) -> Option<Notice> {
     let names: BTreeSet<_> = inputs.map(|(name, _)| name.clone()).collect();
-    Notice::listing(
-        Topic::Unread,
-        "not followed, though it may affect the build",
-        names.into_iter().collect(),
-    )
+    Notice::listing(Topic::Unread, "not followed, though it may affect the build", Vec::from_iter(names))
 }

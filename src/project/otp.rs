@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-
 use std::path::{Path, PathBuf};
 
 use super::{Error, Toolchain};
@@ -64,10 +63,7 @@ impl Supplier for Otp {
         let installation = match self.installation() {
             Ok(installation) => installation,
             Err(error) => {
-                return modules
-                    .into_iter()
-                    .map(|name| (name, Fetched::NoErlang(error.to_string())))
-                    .collect();
+                return modules.into_iter().map(|it| (it, Fetched::NoErlang(error.to_string()))).collect();
             }
         };
         let mut fetched = Vec::new();
@@ -78,18 +74,12 @@ impl Supplier for Otp {
                 continue;
             };
             if let Some(other) = installation.release().filter(|&installed| installed != release) {
-                fetched.push((
-                    name,
-                    Fetched::Failed(format!("{release} is being followed, and {other} is installed")),
-                ));
+                let reason = format!("{release} is being followed, and {other} is installed");
+                fetched.push((name, Fetched::Failed(reason)));
                 continue;
             }
-            let cached = cache.as_ref().map(|cache| {
-                cache
-                    .join(format!("otp-{}", installation.version))
-                    .join(application)
-                    .join(format!("{name}.core"))
-            });
+            let folder = cache.as_ref().map(|cache| cache.join(format!("otp-{}", installation.version)));
+            let cached = folder.map(|folder| folder.join(application).join(format!("{name}.core")));
             match cached.as_ref().and_then(|path| Shelf::split(&fs::read_to_string(path).ok()?)) {
                 Some(shelf) if shelf.name() == name => fetched.push((name, Fetched::Module(shelf))),
                 _ => wanted.push((name, beam, cached)),

@@ -224,11 +224,8 @@ impl Planner<'_, '_> {
         }
         let project = Arc::new(layout::plain(base, &loose, host.as_deref(), self.tree, self.worker)?);
         for file in &loose {
-            self.plan.add(
-                &project,
-                file,
-                if is_aside(base, tree::parent(file)) { Role::Optional } else { Role::Chosen },
-            );
+            let role = if is_aside(base, tree::parent(file)) { Role::Optional } else { Role::Chosen };
+            self.plan.add(&project, file, role);
         }
         Ok(())
     }
@@ -236,13 +233,9 @@ impl Planner<'_, '_> {
     /// Adds the rest of each project. With git and no build file, the project is the repository.
     fn support(&mut self, only_core: bool) -> Result<(), Error> {
         let root = &self.tree.root;
-        let known = self
-            .plan
-            .units
-            .iter()
-            .map(|unit| &unit.file)
-            .chain(self.plan.omitted.iter().map(|each| &each.file));
-        let known: BTreeSet<PathBuf> = known.cloned().collect();
+        let omitted = self.plan.omitted.iter().map(|each| &each.file);
+        let known: BTreeSet<_> =
+            self.plan.units.iter().map(|unit| &unit.file).chain(omitted).cloned().collect();
         let twin = self.tree.twin.as_ref().filter(|_| self.tree.kind == Kind::Folder);
         let mut is_plain = false;
         for path in &self.tree.chosen {

@@ -183,11 +183,8 @@ fn changed_neighbours(versions: &[Version; 2]) -> Option<Notice> {
         |(name, text): &(&String, &Option<String>)| new.get(*name).is_some_and(|other| other != *text);
     let opening =
         "taken to be the same although their files differ; compare the folders to follow calls to them";
-    Notice::listing(
-        Topic::Skipped,
-        opening,
-        old.iter().filter(differs).map(|(name, _)| name.clone()).collect(),
-    )
+    let names = old.iter().filter(differs).map(|(name, _)| name.clone());
+    Notice::listing(Topic::Skipped, opening, names.collect())
 }
 
 /// The dependencies of which each version has its own, different copy, with the names of their modules.

@@ -77,11 +77,8 @@ impl<'a> Worker<'a> {
         let failed = |output: String| Error::Failed { program: "erl".to_owned(), output };
         process.wait().map_err(|said| {
             let said = format!("{said}{}", super::tree::read_text(&log).unwrap_or_default());
-            failed(
-                format!("it stopped before it had finished\n{}", toolchain::printable(&said))
-                    .trim()
-                    .to_owned(),
-            )
+            let output = format!("it stopped before it had finished\n{}", toolchain::printable(&said));
+            failed(output.trim().to_owned())
         })?;
         let answer = fs::read(&answered).map_err(Error::io(&answered))?;
         serde_json::from_slice(&answer).map_err(|error| failed(format!("cannot read its answer: {error}")))

@@ -65,9 +65,8 @@ fn related(ciu: &Verdict, data: Option<&Theorem>) -> Arities {
 }
 
 pub fn first_mismatch(goal: &Goal, instances: impl IntoIterator<Item = Substitution>) -> Option<Mismatch> {
-    instances
-        .into_iter()
-        .find_map(|instance| arity::mismatch(goal, instance, &Meter::with_work(SAMPLE_WORK)).ok())
+    let mismatch = |instance| arity::mismatch(goal, instance, &Meter::with_work(SAMPLE_WORK)).ok();
+    instances.into_iter().find_map(mismatch)
 }
 
 /// An instance that meets the conditions, and others in which one name is a function of another arity.

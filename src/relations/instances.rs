@@ -26,10 +26,8 @@ pub fn samples(goal: &Goal) -> impl Iterator<Item = Substitution> {
 pub fn renamed(function: &Term, name: Name) -> Option<Term> {
     let Head::Fun(signature) = function.head() else { return None };
     let name = Hint(name.text.split('/').next().map(Into::into));
-    Some(Term::new(
-        Head::Fun(Arc::new(Signature { name, ..(**signature).clone() })),
-        function.children().iter().cloned(),
-    ))
+    let signature = Arc::new(Signature { name, ..(**signature).clone() });
+    Some(Term::new(Head::Fun(signature), function.children().iter().cloned()))
 }
 
 /// The `k` of `f/k`.

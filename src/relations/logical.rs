@@ -7,7 +7,7 @@ use super::{Apart, Judgement, Notion, Sort};
 use crate::failure::Failure;
 use crate::inquiry::{Counterexample, Inquiry, Verdict, data_differs};
 use crate::machine::{Machine, NoCode};
-use crate::stepper::{self, Allowance, Evaluation, Outcome, Stepper};
+use crate::stepper::{self, Allowance, Outcome, Stepper};
 use crate::term::{Dialect, Goal, Head, Name, Observation, Relation, Side, Term};
 
 /// A stack is related to itself at every index. So if it takes one side to a value in `m` steps and the
@@ -29,8 +29,7 @@ pub fn logical(
         if are_values && (data_differs(&ending, &other) || arities_differ()) {
             return Some(Apart { index: 0, is_least: true });
         }
-        let index =
-            run_out(inquiry, stepper::under(&found.context, ending, Dialect::Calculus)?, found)?.steps;
+        let index = run_out(inquiry, stepper::under(&found.context, ending, Dialect::Calculus)?, found)?;
         // Under no stack can a closed expression end sooner than it does alone.
         let is_alone = *found.context.head() == Head::Hole && goal.scope().is_empty();
         Some(Apart { index, is_least: index == 0 || is_alone })
@@ -38,17 +37,13 @@ pub fn logical(
     Ok(Judgement::new(goal, Notion::Logical { sort, apart }, verdict))
 }
 
-/// Runs a part of the counterexample's terminating run.
-fn run_out(inquiry: &Inquiry, machine: Machine, found: &Counterexample) -> Option<Evaluation> {
+/// The steps of a part of the counterexample's terminating run.
+fn run_out(inquiry: &Inquiry, machine: Machine, found: &Counterexample) -> Option<u64> {
     let mut stepper = Stepper::forwards(machine, Dialect::Calculus, Arc::new(NoCode));
     let steps = found.run(found.terminates).steps;
     let outcome =
         stepper.advance(Allowance { steps, memory: u64::MAX, interrupt: inquiry.interrupt }, |_| false)?;
-    matches!(outcome, Outcome::Value(_)).then(|| Evaluation {
-        outcome,
-        steps: stepper.step(),
-        effects: Vec::new(),
-    })
+    matches!(outcome, Outcome::Value(_)).then(|| stepper.step())
 }
 
 /// Two stacks are related when each value that makes the first terminate makes the second terminate.
@@ -58,12 +53,8 @@ pub fn logical_on_stacks(
     relation: Relation,
     right: Term,
 ) -> Result<Judgement, Failure> {
-    let candidates =
-        (0..).map(|number| Name::new(&if number == 0 { "V".to_owned() } else { format!("V{number}") }));
-    let value = candidates
-        .into_iter()
-        .find(|name| !left.mentions(*name) && !right.mentions(*name))
-        .unwrap_or(Name::new("V"));
+    let mut names = (0..).map(|at| Name::new(&if at == 0 { "V".to_owned() } else { format!("V{at}") }));
+    let value = names.find(|name| !left.mentions(*name) && !right.mentions(*name)).unwrap_or(Name::new("V"));
     let ends = |stack: &Term| Term::let_in(Name::new("_"), stack.plug(&Term::name(value)), &Term::int(0));
     let observation = Observation::default();
     let goal = Goal { left: ends(&left), relation, right: ends(&right), conditions: Vec::new(), observation };
@@ -72,7 +63,7 @@ pub fn logical_on_stacks(
         let stack =
             if found.terminates == Side::Left { &left } else { &right }.substitute(&found.substitution);
         let machine = stepper::under(&stack, found.substitution.get(value)?.clone(), Dialect::Calculus)?;
-        let index = run_out(inquiry, machine, found)?.steps;
+        let index = run_out(inquiry, machine, found)?;
         Some(Apart { index, is_least: index == 0 })
     });
     Ok(Judgement::new(goal, Notion::Logical { sort: Sort::Stacks, apart }, verdict))

@@ -145,27 +145,21 @@ impl Generator {
             (0, _) => self.value_of(sort, size),
             (1 | 2, _) => {
                 let bound = self.sort();
-                Term::new(
-                    Head::Let(self.binders(1)),
-                    [self.expression(bound, first), self.under(&[bound], sort, second)],
-                )
+                let head = Head::Let(self.binders(1));
+                Term::new(head, [self.expression(bound, first), self.under(&[bound], sort, second)])
             }
             (3, _) => {
                 let arity = self.rng.usize(..3);
-                Term::new(
-                    Head::Rec,
-                    [self.function(arity, first), self.under(&[Sort::Function(arity)], sort, second)],
-                )
+                let function = self.function(arity, first);
+                Term::new(Head::Rec, [function, self.under(&[Sort::Function(arity)], sort, second)])
             }
             (4..=6, _) => {
                 let (examined, mut binds) = (self.sort(), Vec::new());
                 let (subject, pattern) =
                     (self.expression(examined, size / 4), self.pattern(examined, 2, &mut binds));
-                let branches = [self.under(&binds, sort, first), self.expression(sort, second)];
-                Term::new(
-                    Head::Case(self.binders(binds.len())),
-                    [subject, pattern].into_iter().chain(branches),
-                )
+                let parts =
+                    [subject, pattern, self.under(&binds, sort, first), self.expression(sort, second)];
+                Term::new(Head::Case(self.binders(binds.len())), parts)
             }
             (7..=9, Sort::Number) => {
                 let arity = self.rng.usize(..3);

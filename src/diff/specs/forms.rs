@@ -6,11 +6,8 @@ use crate::machine::builtin::{Builtin, Purity};
 use crate::term::{Head, Integer, Mfa, Term, deep};
 
 pub fn attribute<'a>(module: &'a Module, keys: &[&str]) -> impl Iterator<Item = &'a Term> {
-    module
-        .attributes
-        .iter()
-        .filter(|(key, value)| keys.contains(&key.as_str()) && value.is_closed())
-        .flat_map(|(_, value)| items(value))
+    let named = module.attributes.iter().filter(|(key, _)| keys.contains(&key.as_str()));
+    named.map(|(_, value)| value).filter(|value| value.is_closed()).flat_map(items)
 }
 
 pub fn items(mut list: &Term) -> Vec<&Term> {

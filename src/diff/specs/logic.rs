@@ -23,10 +23,8 @@ pub fn range(value: &Term, low: Option<Integer>, high: Option<Integer>) -> Term 
     let limit = |operator, limit: Option<Integer>| {
         Some(Term::call("erlang", operator, &[value.clone(), Term::int(limit?)]))
     };
-    all([Some(guard("is_integer", value)), limit(">=", low), limit("=<", high)]
-        .into_iter()
-        .flatten()
-        .collect())
+    let tests = [Some(guard("is_integer", value)), limit(">=", low), limit("=<", high)];
+    all(tests.into_iter().flatten().collect())
 }
 
 pub fn all(tests: Vec<Term>) -> Term {

@@ -47,14 +47,8 @@ fn clause_tests(module: &Module, clause: &Term, arguments: &[Term]) -> Vec<Term>
         _ => None,
     };
     let bounds = constraints.into_iter().filter_map(bound).collect();
-    let mut tester = Tester {
-        module,
-        bounds,
-        names: FxHashMap::default(),
-        functions: Vec::new(),
-        serial: 0,
-        unfoldings: 0,
-    };
+    let (names, functions) = Default::default();
+    let mut tester = Tester { module, bounds, names, functions, serial: 0, unfoldings: 0 };
     let types =
         built_in(function, "fun").and_then(|parts| built_in(parts.first()?, "product")).unwrap_or_default();
     let tests: Vec<Term> =
@@ -190,13 +184,9 @@ impl Tester<'_> {
 
     /// The test of a part of a value. Only here can a type recur, so every test ends.
     fn part(&mut self, form: &Term, value: &Term) -> Term {
-        let mut can_recur = false;
-        form.walk(|inner| {
-            let bounded = variable_name(inner).is_some_and(|name| self.bounds.contains_key(name));
-            can_recur |= bounded || matches!(inner.as_atom(), Some("user_type" | "record"));
-            !can_recur
-        });
-        if !can_recur {
+        let is_bounded =
+            |inner: &Term| variable_name(inner).is_some_and(|name| self.bounds.contains_key(name));
+        if !form.holds(|inner| is_bounded(inner) || matches!(inner.as_atom(), Some("user_type" | "record"))) {
             return self.test(form, value, &[]);
         }
         self.function(form.clone(), "is_member", value, |tester, _, value| tester.test(form, value, &[]))
@@ -267,10 +257,8 @@ impl Tester<'_> {
         for field in fields {
             let required = built_in(field, "map_field_exact");
             let is_optional = required.is_none();
-            let Some(&[key, form]) = required.or_else(|| built_in(field, "map_field_assoc")).as_deref()
-            else {
-                break;
-            };
+            let parts = required.or_else(|| built_in(field, "map_field_assoc"));
+            let Some(&[key, form]) = parts.as_deref() else { break };
             let key = match key.children() {
                 [tag, _, name] if tag.as_atom() == Some("atom") => Some(name.clone()),
                 _ => constant(key).map(Term::int),

@@ -120,11 +120,8 @@ fn block(block: &Block) -> String {
         Block::Trace(trace) => format!("<div class=\"stepper\">\n{}</div>\n", run(trace, "")),
         Block::Witness([left, right]) => {
             let side = |side: Side, it| run(it, &format!("<h2>{}</h2>\n", side.name()));
-            format!(
-                "<div class=\"stepper witness\">\n{}{}</div>\n",
-                side(Side::Left, left),
-                side(Side::Right, right)
-            )
+            let (left, right) = (side(Side::Left, left), side(Side::Right, right));
+            format!("<div class=\"stepper witness\">\n{left}{right}</div>\n")
         }
         Block::Proof(it) => proof(it),
         Block::Derivation(it) => derivation(it),
@@ -133,10 +130,8 @@ fn block(block: &Block) -> String {
 
 fn run(run: &Run, heading: &str) -> String {
     let states: String = run.states.iter().map(state).collect();
-    format!(
-        "<div class=\"run\">\n{heading}<ol class=\"states\">\n{states}</ol>\n{}</div>\n",
-        rows("ending", &run.ending)
-    )
+    let ending = rows("ending", &run.ending);
+    format!("<div class=\"run\">\n{heading}<ol class=\"states\">\n{states}</ol>\n{ending}</div>\n")
 }
 
 fn state(state: &State) -> String {

@@ -143,10 +143,8 @@ fn derivation(derivation: &Derivation) -> String {
     let mut tex = String::new();
     for (number, part) in derivation.parts.iter().enumerate() {
         let name = if number > 0 { format!("\\ciupart{{{number}}} = ") } else { String::new() };
-        tex += &format!(
-            "\\ciuderivation{{{name}\\begin{{prooftree}}\n{}\\end{{prooftree}}}}\n",
-            inference(part)
-        );
+        let tree = inference(part);
+        tex += &format!("\\ciuderivation{{{name}\\begin{{prooftree}}\n{tree}\\end{{prooftree}}}}\n");
     }
     if derivation.is_cut_short {
         tex += "\\ciugap{The derivation is cut short: its last premises are left out.}\n";
@@ -171,11 +169,8 @@ fn inference(inference: &Inference) -> String {
             } else {
                 String::new()
             };
-            format!(
-                "\\ciuscoped{{\\Gamma{bound}}}{{{}}}{{{}}}",
-                if *as_value { 'v' } else { 'e' },
-                code(term)
-            )
+            let (sort, term) = (if *as_value { 'v' } else { 'e' }, code(term));
+            format!("\\ciuscoped{{\\Gamma{bound}}}{{{sort}}}{{{term}}}")
         }
         Judgement::Terminates { stack, focus, steps } => {
             let stack = stack.as_ref().map_or("\\ciuid".to_owned(), code);

@@ -112,12 +112,8 @@ impl<'a> Compiler<'a> {
                     captures.extend(inner.iter().filter_map(|index| index.checked_sub(depth)));
                 }
                 (head, children) => {
-                    pending.extend(
-                        children
-                            .iter()
-                            .enumerate()
-                            .map(|(position, child)| (child, depth + head.binds(position))),
-                    );
+                    let depths = (0..).map(|position| depth + head.binds(position));
+                    pending.extend(children.iter().zip(depths));
                 }
             }
         }
@@ -126,13 +122,8 @@ impl<'a> Compiler<'a> {
         self.captures_in_all += captures.len();
         self.check()?;
         let number = self.program.functions.len() as u32;
-        let arity = term.head().binds(0) - 1;
-        self.program.functions.push(Function {
-            term: term.clone(),
-            entry: 0,
-            arity,
-            captures: captures.into(),
-        });
+        let (arity, captures) = (term.head().binds(0) - 1, captures.into());
+        self.program.functions.push(Function { term: term.clone(), entry: 0, arity, captures });
         self.functions.insert(term.address(), number);
         Ok(number)
     }

@@ -29,15 +29,12 @@ pub fn evaluate(term: &Term, fuel: Option<u64>, memory_limit: usize, interrupt: 
     match compile::compile(term, limits) {
         Ok((program, heap)) => Runtime::new(&program, heap, fuel.unwrap_or(u64::MAX), limits).run(),
         Err(Refusal::Limit(limit)) => Run { ending: limit.into(), steps: 0 },
-        Err(Refusal::Foreign) => {
-            let meter = Meter::new(fuel, None, interrupt.clone());
-            super::run(
-                &mut Machine::new(term.clone()),
-                &mut Concrete::new(Dialect::Calculus, &NoCode),
-                &meter,
-            )
-        }
+        Err(Refusal::Foreign) => run_literally(term, &Meter::new(fuel, None, interrupt.clone())),
     }
+}
+
+fn run_literally(term: &Term, meter: &Meter) -> Run {
+    super::run(&mut Machine::new(term.clone()), &mut Concrete::new(Dialect::Calculus, &NoCode), meter)
 }
 
 #[derive(Clone, Copy)]

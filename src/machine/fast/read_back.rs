@@ -67,11 +67,8 @@ impl ReadBack<'_> {
     fn read(&self, value: Value) -> Term {
         match value.as_small() {
             Some(number) => Term::int(number),
-            None => value
-                .is_boxed()
-                .then(|| self.terms[value.index()].clone())
-                .flatten()
-                .unwrap_or_else(Term::nil),
+            None if value.is_boxed() => self.terms[value.index()].clone().unwrap_or_else(Term::nil),
+            None => Term::nil(),
         }
     }
 
@@ -88,9 +85,8 @@ impl ReadBack<'_> {
         function.term.rewrite(|part, depth| match part.head() {
             _ if part.loose_indices() <= depth => Some(part.clone()),
             Head::Bound(index) => {
-                Some(self.read(
-                    fields[1 + function.captures.partition_point(|&captured| captured < index - depth)],
-                ))
+                let position = function.captures.partition_point(|&captured| captured < index - depth);
+                Some(self.read(fields[1 + position]))
             }
             _ => {
                 self.nodes += 1;

@@ -1,6 +1,6 @@
-use super::evaluate;
-use crate::machine::{Concrete, Ending, Exhausted, Interrupt, Machine, Meter, NoCode, Run, run};
-use crate::term::{Dialect, Integer, Name, Term};
+use super::{evaluate, run_literally};
+use crate::machine::{Ending, Exhausted, Interrupt, Meter, Run};
+use crate::term::{Integer, Name, Term};
 use crate::testing::{Definitions, Generator, expression, show};
 
 const GIB: usize = 1 << 30;
@@ -10,11 +10,7 @@ fn fast(term: &Term, fuel: u64) -> Run {
 }
 
 fn literal(term: &Term, fuel: u64) -> Run {
-    run(
-        &mut Machine::new(term.clone()),
-        &mut Concrete::new(Dialect::Calculus, &NoCode),
-        &Meter::with_work(fuel),
-    )
+    run_literally(term, &Meter::with_work(fuel))
 }
 
 /// A frame also remembers the operands that it has evaluated, which nothing can observe.
@@ -78,10 +74,8 @@ fn agrees_across_collections() {
         "sum(append(map(fun (X) -> X + Big, upto(3000)), [upto(3)]))",
         "filter(fun (X) -> case X + Big of 4611686018427387905 then 1 else 0, upto(3000))",
     ] {
-        assert!(matches!(
-            assert_agrees(&definitions.expression(text), 1 << 24),
-            Ending::Value(_) | Ending::Stuck { .. }
-        ));
+        let ending = assert_agrees(&definitions.expression(text), 1 << 24);
+        assert!(matches!(ending, Ending::Value(_) | Ending::Stuck { .. }));
     }
 }
 
@@ -118,11 +112,8 @@ fn growth_ends_at_the_memory_limit() {
         "rec f(L) -> f([0 | L]) in f([])",
         "rec f(N, L) -> f(N + N, [N | L]) in f(1, [])",
     ] {
-        assert_eq!(
-            evaluate(&expression(text), None, 1 << 22, &Interrupt::default()).ending,
-            Ending::OutOfMemory,
-            "{text}"
-        );
+        let run = evaluate(&expression(text), None, 1 << 22, &Interrupt::default());
+        assert_eq!(run.ending, Ending::OutOfMemory, "{text}");
     }
 }
 
@@ -145,10 +136,8 @@ fn cycles_are_found_but_calls_that_returned_are_not_cycles() {
     ] {
         assert_eq!(fast(&prelude.expression(text), 100_000_000).ending, Ending::Repeats, "{text}");
     }
-    assert_eq!(
-        value(&prelude, "sum(map(fun (_) -> id(1) + id(1), duplicate(50000, 0)))"),
-        Term::int(100_000)
-    );
+    let sum = value(&prelude, "sum(map(fun (_) -> id(1) + id(1), duplicate(50000, 0)))");
+    assert_eq!(sum, Term::int(100_000));
 }
 
 #[test]

@@ -144,18 +144,39 @@ pub fn map(base: Term, mut updates: Vec<MapUpdate>, at: Option<Location>) -> Ter
             return literal;
         }
     }
-    // The BEAM takes a run of literal keys in key order, which decides the key that `badkey` names.
-    let is_sortable = |each: &MapUpdate| is_plain_key(&each.key) && each.value.is_value();
-    for run in updates.chunk_by_mut(|a, b| is_sortable(a) && is_sortable(b)) {
-        run.sort_by(|a, b| {
-            builtin::compare_keys(&a.key, &b.key, Release::default()).unwrap_or(std::cmp::Ordering::Equal)
-        });
-    }
     let pairs = updates.iter().flat_map(|each| [each.key.clone(), each.value.clone()]);
     in_order(std::iter::once(base).chain(pairs).collect(), |operands| {
-        updates.iter().zip(operands[1..].chunks_exact(2)).fold(operands[0].clone(), |map, (update, pair)| {
+        for (update, pair) in updates.iter_mut().zip(operands[1..].chunks_exact(2)) {
+            (update.key, update.value) = (pair[0].clone(), pair[1].clone());
+        }
+        let runs = updates.chunk_by_mut(|a, b| is_plain_key(&a.key) && is_plain_key(&b.key));
+        runs.fold(operands[0].clone(), |map, run| update_in_key_order(map, run, at))
+    })
+}
+
+/// The BEAM takes a run of literal keys in key order, which decides the key that `badkey` names. The order
+/// of atoms is the node's.
+fn update_in_key_order(map: Term, run: &mut [MapUpdate], at: Option<Location>) -> Term {
+    run.sort_by(|a, b| {
+        builtin::compare_keys(&a.key, &b.key, Release::default()).unwrap_or(std::cmp::Ordering::Equal)
+    });
+    let updated = |map: Term, lift: &dyn Fn(&Term) -> Term| {
+        run.iter().fold(map, |map, update| {
             let function = if update.must_exist { "update" } else { "put" };
-            remote("maps", function, [pair[0].clone(), pair[1].clone(), map], at)
+            remote("maps", function, [lift(&update.key), lift(&update.value), map], at)
         })
+    };
+    let firsts = run.chunk_by(|a, b| a.key == b.key).map(|same| &same[0]);
+    let needed = firsts.filter(|first| first.must_exist && first.key.as_atom().is_some());
+    let needed: Vec<_> = needed.map(|first| first.key.clone()).collect();
+    if needed.len() < 2 {
+        return updated(map, &Term::clone);
+    }
+    let depth = usize::from(!map.is_value());
+    in_order(vec![map], |map| {
+        let operands = [bound(1), Term::list(needed), map[0].bind(&[None; EXCEPTION.len()])];
+        let reason = remote(builtin::OWN_MODULE, builtin::BAD_KEY, operands, at);
+        let attempt = updated(map[0].clone(), &|part| part.bind(&vec![None; depth]));
+        handled(attempt, remote("erlang", "error", [reason], at), at)
     })
 }

@@ -11,6 +11,8 @@ const VALUES: &str = "0 1 -1 2 3 -7 256 9007199254740992 9007199254740993 -90071
 const CALLS: &str = "A+B ; A-B ; A*B ; A/B ; A div B ; A rem B ; A band B ; A bor B ; A bxor B ; bnot A ; -(A) ; +(A) ; \
     3*A-B ; A div 3 ; A rem 3 ; A div -3 ; A div 0 ; {A+B, B+A} ; {A*B, B*A} ; abs(A) ; \
     A=:=B ; A=/=B ; A==B ; A/=B ; A<B ; A>B ; A=<B ; A>=B ; A==1 ; A==a ; A=:=0.0 ; {A}=={B} ; A<[] ; A<1 ; \
+    is_float(A) andalso A==0.0 ; is_float(A) andalso is_float(B) andalso {A==B,[A]/=[B],A<B,A=<B} ; \
+    is_integer(A) andalso is_number(B) andalso {A==B,A<B,min(A,B)} ; is_float(A) andalso lists:keyfind(A,1,[{0.0}]) ; \
     min(A,B) ; max(A,B) ; not A ; A and B ; A or B ; A xor B ; \
     {is_integer(A),is_float(A),is_number(A),is_atom(A),is_boolean(A),is_tuple(A),is_map(A),is_list(A)} ; \
     {is_binary(A),is_bitstring(A),is_function(A),is_function(A,1),is_pid(A),is_port(A),is_reference(A)} ; \

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use crate::erlang::Modules;
 use crate::kernel::Theory;
-use crate::machine::builtin::{Builtin, DEPENDS_ON, NATIVE, OWN_MODULE, Purity};
+use crate::machine::builtin::{BAD_KEY, Builtin, DEPENDS_ON, NATIVE, OWN_MODULE, Purity};
 use crate::machine::{Code, Lookup, Meter};
 use crate::syntax::sugar;
 use crate::term::{Dialect, Goal, Head, Mfa, Term};
@@ -60,6 +60,10 @@ pub const CORRECTIONS: &[Correction] = &[
             })
         },
         "With unordered effects, what a run that never ends writes and sends was not compared.",
+    ),
+    erlang(
+        |subject| subject.calls(|mfa| mfa.parts() == (OWN_MODULE, BAD_KEY, 3)),
+        "Of several missing keys, `badkey` was taken to name the first by the alphabet, as it does up to OTP 25.",
     ),
     erlang(
         |subject| subject.reaches(has_operands_in_order),

@@ -5,7 +5,7 @@
 
 use crate::kernel::run::Symbolic;
 use crate::kernel::{Evaluation, Kinds, Need, Test};
-use crate::machine::builtin::{Builtin, Purity};
+use crate::machine::builtin::{self, Builtin, Purity};
 use crate::machine::{Effect, Process};
 use crate::term::{Effects, Head, Integer, Mfa, Term};
 
@@ -70,6 +70,7 @@ impl Symbolic<'_> {
             ("erlang", "!" | "send", 2) | ("io", _, _) => Ok(self.unordered_effect(mfa, builtin, arguments)),
             ("erlang", function, _) => self.erlang_law(function, arguments),
             ("maps", function, _) => self.map_law(function, arguments),
+            (builtin::OWN_MODULE, builtin::BAD_KEY, _) => self.bad_key(mfa, arguments),
             _ => Ok(None),
         }
     }
@@ -157,19 +158,33 @@ impl Symbolic<'_> {
         self.fits(a, b)
     }
 
-    /// Whether `==` means `=:=` here, because no integer can meet a float.
+    /// Whether `==` means `=:=` here: no integer can meet a float, and no zero one that differs from it.
     fn equality_is_exact(&self, a: &Term, b: &Term) -> bool {
-        let may_hold = |value: &Term, kinds: Kinds| {
-            value.holds(|part| {
-                self.sequent.kinds(part).meets(if part.as_name().is_some() {
-                    kinds | Kinds::HIGHER
-                } else {
-                    kinds
-                })
+        let may_be = |part: &Term, kinds: Kinds| {
+            self.sequent.kinds(part).meets(if part.as_name().is_some() {
+                kinds | Kinds::HIGHER
+            } else {
+                kinds
             })
         };
+        let may_hold = |value: &Term, kinds: Kinds| value.holds(|part| may_be(part, kinds));
+        let may_be_zero = |part: &Term| match part.head() {
+            Head::Float(number) => number.0 == 0.0,
+            _ => may_be(part, Kinds::FLOAT),
+        };
         !(may_hold(a, Kinds::INT) && may_hold(b, Kinds::FLOAT)
-            || may_hold(a, Kinds::FLOAT) && may_hold(b, Kinds::INT))
+            || may_hold(a, Kinds::FLOAT) && may_hold(b, Kinds::INT)
+            || self.sequent.release.tells_zeros_apart() && a.holds(may_be_zero) && b.holds(may_be_zero))
+    }
+
+    /// Only the choice among several atoms is the node's.
+    fn bad_key(&mut self, mfa: Mfa, arguments: &[Term]) -> Law {
+        let [reason, _, _] = arguments else { return Ok(None) };
+        let is_about_key = Term::tuple([Term::atom("badkey"), Term::leaf(Head::Wildcard)]);
+        if self.sequent.release.sorts_atom_keys() || !self.fits(reason, &is_about_key)? {
+            return Ok(Some(reason.clone()));
+        }
+        self.total(Term::call(&mfa.module, &mfa.function, arguments), Kinds::TUPLE).map(Some)
     }
 
     /// Where order is not observed, output and messages to `self()` are only added to the world.

@@ -55,6 +55,27 @@ pub const INTERNAL: NodeTable = &[
     }),
 ];
 
+/// `bad_key(Reason, Keys, Map)` is the reason with which an update of the atoms `Keys` in `Map` fails on this
+/// node, given the one with which it fails if they are taken alphabetically.
+pub const BAD_KEY: &str = "bad_key";
+
+pub const OWN: NodeTable = &[(BAD_KEY, 3, bad_key)];
+
+fn bad_key(a: &[Term], node: &mut Runtime) -> Answer {
+    let (Head::Tuple, [tag, key]) = (look(&a[0])?, a[0].children()) else { return Ok(a[0].clone()) };
+    let keys = known(&a[1])?.as_list().unwrap_or_default();
+    let is_open = !node.release.sorts_atom_keys() && known(tag)?.as_atom() == Some("badkey");
+    if !(is_open && keys.contains(known(key)?) && *look(&a[2])? == Head::Map) {
+        return Ok(a[0].clone());
+    }
+    let mut missing = Vec::new();
+    for key in keys {
+        missing.extend(map_get(&a[2], &key, node.release)?.is_none().then_some(key));
+    }
+    node.arrange(&mut missing, |key| key.as_atom().unwrap_or_default().into());
+    Ok(tagged("badkey", missing.first().unwrap_or(key).clone()))
+}
+
 /// The value of `key` in a [`Head::Map`].
 pub fn map_get<'a>(map: &'a Term, key: &Term, release: Release) -> Result<Option<&'a Term>, Obstacle> {
     Ok(locate(map.children(), key, release)?.ok().map(|at| &map.children()[2 * at + 1]))

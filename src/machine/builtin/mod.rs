@@ -23,6 +23,7 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 pub use self::control::{DEPENDS_ON, NATIVE, OWN_MODULE};
+pub use self::maps::BAD_KEY;
 pub use self::maps::{map_from_entries, map_get};
 pub use self::order::{compare, compare_keys};
 use self::value::{Answer, Fault};
@@ -78,6 +79,7 @@ const PURE: &[(&str, PureTable)] = &[
 ];
 
 const ON_NODE: &[(&str, NodeTable)] = &[
+    (OWN_MODULE, maps::OWN),
     ("erlang", lists::ERLANG_COMPARING),
     ("erlang", maps::ERLANG),
     ("erlang", numbers::SIGNS),

@@ -131,14 +131,14 @@ impl Tree {
     }
 }
 
-/// Whether a walk goes through links to folders.
+/// Whether a walk goes through links to folders, and into hidden folders, as a build tool does.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Links {
     Follow,
     Stop,
 }
 
-/// The file itself, or the files beneath the folder, in order. Hidden entries and `_build` are left out.
+/// The file itself, or the files beneath the folder, in order. Hidden files and `_build` are left out.
 pub fn walk(path: &Path, links: Links, is_wanted: impl Fn(&Path) -> bool) -> Result<Vec<PathBuf>, Error> {
     let (mut files, mut waiting, mut seen) = (Vec::new(), vec![path.to_owned()], BTreeSet::new());
     while let Some(next) = waiting.pop() {
@@ -151,7 +151,9 @@ pub fn walk(path: &Path, links: Links, is_wanted: impl Fn(&Path) -> bool) -> Res
             for entry in fs::read_dir(&next).map_err(Error::io(&next))? {
                 let entry = entry.map_err(Error::io(&next))?.path();
                 let name = file_name(&entry);
-                if !name.as_encoded_bytes().starts_with(b".") && name != "_build" && is_wanted(&entry) {
+                let is_hidden = name.as_encoded_bytes().starts_with(b".");
+                let is_built = links == Links::Follow && entry.is_dir() && name != ".git";
+                if (!is_hidden || is_built) && name != "_build" && is_wanted(&entry) {
                     waiting.push(entry);
                 }
             }

@@ -70,6 +70,7 @@ fn an_input_that_is_not_followed_leaves_the_answer_open_if_it_changed() {
             true,
         ),
         ("rebar.lock", "[{<<\"d\">>, @}].", "rebar.lock", false),
+        ("src/shop.app.src", "{application, shop, [{env, [{k, @}]}]}.", "env in src/shop.app.src", false),
         ("src/m.proto", "@", "the .proto files in src", true),
         ("deps/d/src/d.erl", "@", "the dependency d", false),
         ("Makefile", "include erlang.mk\ndep_d = hex @", "the rules and other variables of Makefile", false),
@@ -116,4 +117,15 @@ fn a_transform_that_ends_erlang_is_an_error() {
     sandbox.write_both("a.erl", &module("a", "-compile({parse_transform, t}).", "0"));
     sandbox.write_both("t.erl", "-module(t). -export([parse_transform/2]). parse_transform(_, _) -> halt().");
     sandbox.ciu(&["diff", "old", "new"]).assert_refused("stopped before it had finished");
+}
+
+#[test]
+#[ignore = "needs Erlang"]
+fn a_hidden_folder_of_sources_is_built_and_a_new_version_number_is_no_change() {
+    let sandbox = Sandbox::with_erlang();
+    sandbox.write_both("src/shop.app.src", "{application, shop, [{vsn, \"@\"}]}.");
+    sandbox.write_both("src/.made/a.erl", &module("a", "", "@"));
+    sandbox.write_both("src/b.erl", "-module(b).");
+    let done = sandbox.diff_both();
+    assert_eq!((done.verdicts(), done.noticed("changed").len()), (vec!["a:f/0 refuted".to_owned()], 0));
 }

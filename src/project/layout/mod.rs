@@ -19,6 +19,9 @@ use super::worker::Worker;
 const OTHER_LANGUAGES: [&str; 10] =
     ["asn1", "asn", "mib", "proto", "peg", "dtl", "ex", "lfe", "gleam", "dia"];
 
+/// The keys of an application's resource file that change what its code does.
+const RUN_TIME_KEYS: [&str; 3] = ["env", "mod", "start_phases"];
+
 #[derive(Clone, Default)]
 pub struct Project {
     pub root: PathBuf,
@@ -88,6 +91,7 @@ impl Tool {
         project.find_dependencies(tree, &["_checkouts", "deps"]);
         for folder in project.applications.iter().map(|each| each.folder.clone()).collect::<Vec<_>>() {
             project.note_other_languages(tree, &folder)?;
+            project.note_resources(tree, &folder, worker)?;
         }
         Ok(project)
     }
@@ -128,6 +132,29 @@ impl Project {
         }
         for name in ["mix.exs", "gleam.toml", "BUILD.bazel", "BUCK"].iter().filter(|_| is_only_tool) {
             self.note_file(tree, &folder.join(name), true)?;
+        }
+        Ok(())
+    }
+
+    /// Notes what an application's resource file says of how it runs.
+    fn note_resources(&mut self, tree: &Tree, folder: &Path, worker: &mut Worker) -> Result<(), Error> {
+        for file in tree::entries(&folder.join("src")) {
+            let name = tree.common_name(&file);
+            if name.ends_with(".app.src.script") {
+                self.note_file(tree, &file, false)?;
+            } else if name.ends_with(".app.src") {
+                // A template need not be a term.
+                let Ok(terms) = worker.consult(&file, &file) else {
+                    self.note_file(tree, &file, false)?;
+                    continue;
+                };
+                let keys = terms.iter().filter_map(|term| term.untagged()?.1.last()).flat_map(Datum::items);
+                for (key, value) in keys.filter_map(Datum::untagged) {
+                    if RUN_TIME_KEYS.contains(&key) && value != [Datum::list([])] {
+                        self.note(format!("{key} in {name}"), value, false);
+                    }
+                }
+            }
         }
         Ok(())
     }

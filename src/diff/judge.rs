@@ -84,13 +84,14 @@ pub fn judge(pair: &Pair, code: &Modules, question: Question, interrupt: &Interr
             effects: question.effects,
         },
     };
-    // An unchanged function takes no search, so no time limit is too short for it.
+    // An unchanged function seldom takes a search, so no time limit may be too short for it.
     let timeout = question.timeout.filter(|_| !unchanged);
+    let work = question.work.or(unchanged.then_some(DEFAULT_WORK));
     let (inquiry, mut verdict) = loop {
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let inquiry = Inquiry { goal: &goal, spec: &spec, code, deadline, interrupt };
         let fetches = code.library().fetches();
-        let verdict = inquiry.settle(&goal, question.work);
+        let verdict = inquiry.settle(&goal, work);
         // Time that went on waiting for a library module is given again.
         let is_late =
             matches!(&verdict, Verdict::Unknown(unknown) if unknown.stopped == Some(Exhausted::Time));
@@ -131,12 +132,7 @@ pub fn judge(pair: &Pair, code: &Modules, question: Question, interrupt: &Interr
 /// Whether the program names a version by its alias, which means nothing to `erl`.
 fn names_any(program: &Term, modules: [&Module; 2]) -> bool {
     let is_alias = |name| modules.iter().any(|module| module.loaded_as == name && module.name != name);
-    let mut found = false;
-    program.walk(|part| {
-        found |= matches!(part.head(), Head::External(Mfa { module: name, .. }) | Head::Atom(name) if is_alias(*name));
-        !found
-    });
-    found
+    program.holds(|part| matches!(part.head(), Head::External(Mfa { module: name, .. }) | Head::Atom(name) if is_alias(*name)))
 }
 
 fn why(unknown: &Unknown, pair: &Pair, code: &Modules) -> String {

@@ -8,6 +8,9 @@ use crate::term::Mfa;
 const NEVER_CALL_BACK: &str = "atomics counters crypto dets digraph erts_internal ets file filelib gen_sctp gen_tcp \
     gen_udp inet io os persistent_term pg re socket zlib";
 
+/// Atoms that tell OTP to call the module beside them, as in `{via, Module, Name}`.
+pub const NAMING_TAGS: [&str; 4] = ["via", "change_callback_module", "push_callback_module", "error_handler"];
+
 /// What a call can do with the name of one of the version's modules.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Use {
@@ -50,6 +53,13 @@ pub fn use_of_names(mfa: Mfa) -> Use {
         ("supervisor" | "supervisor_bridge", "start_link", 2 | 3) => Use::Module(arity - 2),
         // The rest only talk to a process that is running already.
         ("gen_server" | "gen_statem" | "gen_fsm", _, _) => Use::Nothing,
+        ("gen_event", "add_handler" | "add_sup_handler", 3) => Use::Module(1),
+        ("gen_event", "swap_handler" | "swap_sup_handler", 3) => Use::Module(2),
+        ("rpc", "multicall" | "eval_everywhere", 3) => Use::Function(0),
+        // The nodes come first, or a time limit last.
+        ("rpc", "multicall", 4) => Use::Everything,
+        ("rpc" | "erpc", "multicall" | "eval_everywhere", 4..) => Use::Function(1),
+        ("erl_eval", "expr" | "exprs" | "expr_list", _) | ("file", "eval" | "script", _) => Use::Everything,
         ("timer", "tc", 3) => Use::Function(0),
         ("timer", "tc" | "apply_after" | "apply_interval" | "apply_repeatedly", 4) => {
             Use::Function(usize::from(function != "tc"))

@@ -8,8 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::callbacks::{Use, takes_only_a_label, use_of_names};
-use super::link::Known;
+use super::callbacks::{NAMING_TAGS, Use, takes_only_a_label, use_of_names};
+use super::link::{Known, is_handler};
 use super::native;
 use super::reader::CoreModule;
 use crate::machine::builtin::{DEPENDS_ON, OWN_MODULE};
@@ -102,6 +102,9 @@ impl<'a> Dependencies<'a> {
                 survey.calls.iter().for_each(|&callee| found.reach(callee));
                 survey.has_called.iter().for_each(|&known| self.add_code(known, &mut found));
                 described.extend(&survey.has_described);
+                for module in survey.has_described.iter().flat_map(|&known| self.fitting(known)) {
+                    self.add_loading(module, &mut found);
+                }
                 if let Some(module) = survey.module.filter(|&module| loaded.insert(module)) {
                     self.add_loading(self.modules[&module], &mut found);
                 }
@@ -139,7 +142,8 @@ impl<'a> Dependencies<'a> {
         }
         for module in self.fitting(known) {
             found.operands.extend(module.unbuilt().map(|mark| ((module.name, UNBUILT, 0), mark.clone())));
-            for &export in module.exports.iter().filter(|&&export| known.admits(export)) {
+            self.add_loading(module, found);
+            for &export in module.exports.iter().filter(|&&each| known.admits(each) || is_handler(each)) {
                 self.add_entry(export, export.function.as_str(), found);
             }
         }
@@ -179,8 +183,7 @@ impl Survey {
     fn note(&mut self, term: &Term, modules: &BTreeMap<Symbol, &CoreModule>) -> bool {
         match term.view() {
             (Head::Atom(name), _) if modules.contains_key(name) => drop(self.mentions.insert(*name)),
-            // A process that is named `{via, Module, Name}` is found by calling that module.
-            (Head::Atom(name), _) if *name == "via" => self.hands_out_names = true,
+            (Head::Atom(name), _) if NAMING_TAGS.contains(&name.as_str()) => self.hands_out_names = true,
             // As a value, it can be called with anything.
             (Head::External(mfa), _) => {
                 self.note_call(*mfa, &vec![Term::leaf(Head::Bound(0)); mfa.arity], modules)

@@ -146,9 +146,10 @@ impl Linker<'_> {
             parts.push(Term::clause(&[], Term::new(Head::Values, pattern), self.remote(mfa)));
         }
         let undefined = [Term::atom(EMPTY_MODULE), parameters[1].clone(), parameters[2].clone()];
-        for module in self.modules.values().filter(|module| known.admits_module(module.name)) {
+        for module in self.modules.clone().into_values().filter(|module| known.admits_module(module.name)) {
             let pattern = Term::new(Head::Values, [Term::atom(&module.name), any(), any()]);
             let function = unbuilt(module, parameters.to_vec())
+                .or_else(|| self.handled(module, parameters.to_vec()))
                 .unwrap_or_else(|| Term::call("erlang", "make_fun", &undefined));
             parts.push(Term::clause(&[], pattern, function));
         }
@@ -165,21 +166,26 @@ impl Linker<'_> {
     }
 
     fn remote(&mut self, mfa: Mfa) -> Term {
-        match (mfa.parts(), self.modules.get(&mfa.module)) {
+        let operands = || native::parameters(mfa.arity).chain([Term::atom(&mfa.function)]);
+        let stand_in = |body| native::generated(&mfa.function, &vec!["_"; mfa.arity], body);
+        match (mfa.parts(), self.modules.get(&mfa.module).copied()) {
             (("erlang", "apply", 3), _) => self.reference(Node::Apply(Known::default())),
             (("erlang", "make_fun", 3), _) => self.reference(Node::MakeFun(Known::default())),
-            (_, Some(module))
-                if let Some(body) =
-                    unbuilt(module, native::parameters(mfa.arity).chain([Term::atom(&mfa.function)])) =>
-            {
-                native::generated(&mfa.function, &vec!["_"; mfa.arity], body)
-            }
+            (_, Some(module)) if let Some(body) = unbuilt(module, operands()) => stand_in(body),
             (_, Some(module)) if module.exports.contains(&mfa) => self.local(mfa),
-            (_, Some(_)) if Builtin::find(mfa).is_none() => {
-                lower::external(Mfa { module: EMPTY_MODULE.into(), ..mfa })
-            }
+            (_, Some(module)) if Builtin::find(mfa).is_none() => match self.handled(module, operands()) {
+                Some(body) => stand_in(body),
+                None => lower::external(Mfa { module: EMPTY_MODULE.into(), ..mfa }),
+            },
             _ => lower::external(mfa),
         }
+    }
+
+    /// What a call of a function that the module lacks goes on as, if the module takes such calls itself.
+    fn handled(&mut self, module: &CoreModule, operands: impl IntoIterator<Item = Term>) -> Option<Term> {
+        let handler = module.exports.iter().find(|export| is_handler(**export))?;
+        let parts = [self.local(*handler)].into_iter().chain(operands);
+        Some(Term::new(Head::Unsupported(format!("a call that goes to {handler}").into()), parts))
     }
 
     /// Puts a node's name for every reference into the version.
@@ -217,6 +223,11 @@ impl Linker<'_> {
         };
         sugar::apply(callee, arguments, call.location())
     }
+}
+
+/// Whether the runtime calls this export in place of any that its module lacks.
+pub fn is_handler(export: Mfa) -> bool {
+    export.function == "$handle_undefined_function" && export.arity == 2
 }
 
 /// What a call into a module that did not compile goes on as.

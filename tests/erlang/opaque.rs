@@ -107,6 +107,8 @@ fn a_function_depends_on_what_runs_when_its_module_is_loaded() {
             (Unknown, "«¦-on_load(i/0).» f() -> 1. i() -> refused."),
             (Proved, "-on_load(i/0). f(X) -> «X + 1¦1 + X». i() -> ok."),
             (Unknown, "f() -> m01:f()."),
+            (Unknown, "f() -> code:ensure_loaded(m01)."),
+            (Unknown, "f() -> spawn(m01, absent, [])."),
         ],
     );
 }
@@ -131,6 +133,17 @@ fn a_function_depends_on_the_code_that_it_names() {
                 Unknown,
                 "f() -> supervisor:start_link(?M, []). init(_) -> {ok, {#{}, [#{id => a, start => {m00, f, []}}]}}.",
             ),
+            (Unknown, "f() -> ?M:absent(1). '$handle_undefined_function'(_, _) -> «1¦2»."),
+            (Unknown, "f(Name) -> m08:Name(1, 2, 3)."),
+            (Unknown, "f() -> spawn(m08, absent, [])."),
+            (
+                Unknown,
+                "f() -> gen_statem:start(?M, [], []). s(_, _, D) -> {keep_state, D, {change_callback_module, m00}}.",
+            ),
+            (Unknown, "f(Manager, Handler) -> gen_event:add_handler(Manager, Handler, [])."),
+            (Unknown, "f(Module) -> rpc:multicall([node()], Module, init, [1], infinity)."),
+            (Unknown, "f(Forms) -> erl_eval:exprs(Forms, [])."),
+            (Unknown, "f() -> process_flag(error_handler, m00)."),
             (Proved, "f() -> spawn(?M, g, []). g() -> 1. h() -> «1¦2»."),
             (Proved, "f(K) -> ets:lookup(?M, K). g() -> «1¦2»."),
             (Proved, "f(X) -> pool:run(X). g() -> {?M, «1¦2»}."),
@@ -173,7 +186,7 @@ fn code_that_looks_inside_a_stack_trace_gets_no_verdict_from_it() {
             (
                 Proved,
                 &format!(
-                    "f(X) -> try «a¦b»(X) catch C:R:S -> log:it(#{{s => S}}), erlang:raise(C, R, S) end. {helpers}"
+                    "f(X) -> try «a¦b»(X) catch C:R:S -> logger:error(#{{s => S}}), erlang:raise(C, R, S) end. {helpers}"
                 ),
             ),
             (
@@ -188,6 +201,34 @@ fn code_that_looks_inside_a_stack_trace_gets_no_verdict_from_it() {
                     "f(X) -> case catch a(X) of {{'EXIT', {{R, _}}}} -> «R¦other»; V -> V end. {helpers}"
                 ),
             ),
+        ],
+    );
+}
+
+#[test]
+#[ignore = "needs Erlang"]
+fn a_stack_trace_is_not_lost_sight_of_outside_the_code() {
+    let cases = [
+        "{_, {'EXIT', {_, S}}} = timer:tc(fun() -> catch «a¦b»(X) end), hd(S)",
+        "try «a¦b»(X) catch _:_:S -> persistent_term:put(k, S), length(persistent_term:get(k)) end",
+        "try «a¦b»(X) catch _:_:S -> erlang:crc32(term_to_binary(S)) end",
+        "try «a¦b»(X) catch _:_:S -> self() ! S, receive T -> element(2, hd(T)) end end",
+        "spawn_monitor(fun() -> «a¦b»(X) end), receive {'DOWN', _, _, _, {_, S}} -> element(2, hd(S)) end",
+        "{badrpc, {'EXIT', {_, S}}} = rpc:call(node(), erlang, apply, [fun «a¦b»/1, [X]]), element(2, hd(S))",
+        "{error, {_, [{_, F, _, _} | _]}} = proc_lib:start(erlang, apply, [fun «a¦b»/1, [X]]), F",
+        "«¦\n»process_info(self(), X)",
+        "try «a¦b»(X) catch _:_:S -> try maps:get(k, S) catch _:{badmap, T} -> element(2, hd(T)) end end",
+    ];
+    let cases = cases.map(|body| format!("f(X) -> {body}. a(1) -> ok. b(1) -> ok."));
+    check(&[], &cases.each_ref().map(|text| (Unknown, text.as_str())));
+    check(
+        &[],
+        &[
+            (
+                Proved,
+                "f() -> «¦\n»receive {'DOWN', _, _, _, normal} -> ok; {'EXIT', _, R} -> exit(R); M -> p:q(M) end.",
+            ),
+            (Proved, "f(P) -> «¦\n»process_info(P, [memory, status])."),
         ],
     );
 }
@@ -234,6 +275,18 @@ fn the_installed_release_is_followed() {
         &[],
         &[
             (since(27, Refuted, Proved), "f(X) -> X =:= «+0.0¦-0.0»."),
+            (since(27, Refuted, Proved), "f(X) when is_float(X) -> X «==¦=:=» +0.0."),
+            (Proved, "f(X) when is_float(X) -> X «==¦=:=» 1.5."),
+            (
+                since(26, Unknown, Proved),
+                "f(M) -> «M#{a := 1, b := 2}¦maps:update(b, 2, maps:update(a, 1, M))».",
+            ),
+            (
+                since(26, Unknown, Refuted),
+                "f(M) -> «M#{a := 1, b := 2}¦maps:update(a, 1, maps:update(b, 2, M))».",
+            ),
+            (Proved, "f(M, X) -> M#{«a := X + 1, b := 2¦b := 2, a := 1 + X»}."),
+            (Refuted, "f(M) -> M#{a := 1, b := «2¦3»}."),
             (since(27, Refuted, Proved), "f(+0.0) -> a; «¦f(-0.0) -> a;» f(_) -> b."),
             (since(26, Unknown, Proved), "f() -> «maps:keys(id(#{b => 1, a => 2}))¦[a, b]». id(X) -> X."),
             (since(26, Unknown, Refuted), "f() -> «maps:keys(id(#{b => 1, a => 2}))¦[b, a]». id(X) -> X."),

@@ -133,7 +133,7 @@ fn files_of_version_2_open_unchanged() {
 fn an_entry_is_replayed_in_its_own_release() {
     let home = Home::new();
     let script = ":dialect erlang\n:ciu same: 0.0 =:= -0.0 === true\n:set otp 27\n0.0 =:= -0.0\n:theorems\n:save both.ron";
-    home.run(script).expect(0, "false").expect(0, "another release");
+    home.run(script).expect(0, "false").expect(0, "release of OTP");
     home.ciu(&["replay", "both.ron"], "").expect(0, "holds");
     home.write("other.ron", home.read("both.ron").replace("otp: 27", "otp: 25"));
     home.ciu(&["replay", "other.ron"], "").expect(1, "its answer differs");

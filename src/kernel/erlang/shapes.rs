@@ -132,6 +132,11 @@ impl Shapes {
         })
     }
 
+    /// Of the reason `{tag, Value}` with which this value is refused.
+    pub fn blamed(&self, tag: &str) -> Result<Self, LooksInside> {
+        self.wrapped(|inner| Shape::Field { size: 2, tag: Some(tag.into()), at: 1, inner })
+    }
+
     /// Of one value of a value list.
     pub fn column(&self, index: usize) -> Self {
         self.parts_at(Some(index + 1)).unwrap_or_else(|_| Self::of(Shape::Anywhere))
@@ -169,12 +174,8 @@ pub enum Fit {
 /// Matches a pattern, or a literal, against a shape, and adds to what each of its names can hold.
 pub fn fit(pattern: &Term, shape: &Shape, bound: &mut [Shapes]) -> Result<Fit, LooksInside> {
     let (head, parts) = pattern.view();
-    // The keys of a map bind nothing.
-    let (first, stride) = if matches!(head, Head::MapPattern | Head::Map) { (1, 2) } else { (0, 1) };
-    let mut fit_part = |at: usize, shape: &Shape| {
-        let earlier: usize = parts[..at].iter().skip(first).step_by(stride).map(names_bound_by).sum();
-        deep(|| fit(&parts[at], shape, bound.get_mut(earlier..).unwrap_or_default()))
-    };
+    let mut fit_part =
+        |at: usize, shape: &Shape| deep(|| fit(&parts[at], shape, names_from(pattern, at, bound)));
     Ok(match (head, shape) {
         (Head::Wildcard, _) => Fit::Surely,
         (Head::Bind | Head::Alias, _) => {
@@ -201,7 +202,7 @@ pub fn fit(pattern: &Term, shape: &Shape, bound: &mut [Shapes]) -> Result<Fit, L
         }
         (Head::Tuple | Head::Values | Head::MapPattern | Head::Map, Shape::Part(_) | Shape::Anywhere) => {
             let inner = if let Shape::Part(inner) = shape { inner } else { shape };
-            (first..parts.len()).step_by(stride).try_for_each(|at| fit_part(at, inner).map(drop))?;
+            subpatterns(pattern).try_for_each(|at| fit_part(at, inner).map(drop))?;
             Fit::Perhaps
         }
         (Head::Cons, Shape::Element(inner)) => {
@@ -209,4 +210,44 @@ pub fn fit(pattern: &Term, shape: &Shape, bound: &mut [Shapes]) -> Result<Fit, L
         }
         _ => Fit::Never,
     })
+}
+
+/// Finds where a pattern takes the reason of a crash from the runtime, which has put a trace in it: in an
+/// exit signal, or by the very form of `{Reason, [Frame | _]}`.
+pub fn fit_signals(pattern: &Term, bound: &mut [Shapes]) -> Result<(), LooksInside> {
+    let is_frame = |part: &Term| *part.head() == Head::Tuple && part.children().len() == 4;
+    let reason_at = match (pattern.head(), pattern.children()) {
+        (Head::Tuple, [_, frames])
+            if let (Head::Cons, [top, _]) = frames.view()
+                && is_frame(top) =>
+        {
+            return Err(LooksInside);
+        }
+        (Head::Tuple, parts @ [tag, ..]) => match (tag.as_atom(), parts.len()) {
+            (Some("EXIT"), size @ (2 | 3)) | (Some("DOWN"), size @ 5) => Some(size - 1),
+            _ => None,
+        },
+        _ => None,
+    };
+    subpatterns(pattern).try_for_each(|at| {
+        let (part, bound) = (&pattern.children()[at], names_from(pattern, at, bound));
+        if reason_at == Some(at) {
+            fit(part, &Shape::Field { size: 2, tag: None, at: 1, inner: Box::new(Shape::Trace) }, bound)?;
+        }
+        deep(|| fit_signals(part, bound))
+    })
+}
+
+/// The positions of the parts that are patterns themselves, which the keys of a map are not.
+fn subpatterns(pattern: &Term) -> impl Iterator<Item = usize> + use<> {
+    let (first, stride) =
+        if matches!(pattern.head(), Head::MapPattern | Head::Map) { (1, 2) } else { (0, 1) };
+    (first..pattern.children().len()).step_by(stride)
+}
+
+/// Of the pattern's names, those from the first that its part at `position` binds.
+fn names_from<'a>(pattern: &Term, position: usize, bound: &'a mut [Shapes]) -> &'a mut [Shapes] {
+    let earlier = subpatterns(pattern).take_while(|&at| at < position);
+    let earlier: usize = earlier.map(|at| names_bound_by(&pattern.children()[at])).sum();
+    bound.get_mut(earlier + usize::from(*pattern.head() == Head::Alias)..).unwrap_or_default()
 }

@@ -5,15 +5,22 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::shapes::{Fit, LooksInside, Shape, Shapes, fit};
-use crate::kernel::{Callee, Theory};
+use super::shapes::{Fit, LooksInside, Shape, Shapes, fit, fit_signals};
+use crate::kernel::Theory;
 use crate::machine::Exhausted;
-use crate::machine::builtin::{NATIVE, OWN_MODULE};
+use crate::machine::builtin::{BAD_KEY, OWN_MODULE};
 use crate::term::{Goal, Head, Mfa, Term, deep};
 
 /// What `erlang:process_info/2` can say of the stack.
 const ABOUT_THE_STACK: [&str; 4] =
     ["current_stacktrace", "current_function", "current_location", "backtrace"];
+
+/// The modules whose functions only log what they are given.
+const LOGGERS: [&str; 3] = ["logger", "error_logger", "lager"];
+
+/// The modules whose functions may tell how another process has crashed.
+const REPORTERS: [&str; 7] =
+    ["rpc", "erpc", "proc_lib", "supervisor", "gen_server", "gen_statem", "gen_event"];
 
 impl Theory<'_> {
     /// Whether the goal could hold for the constant, and fail for the real stack traces.
@@ -28,6 +35,8 @@ impl Theory<'_> {
             seen: FxHashSet::default(),
             data: FxHashMap::default(),
             grew: true,
+            hears_of_crashes: false,
+            receives: false,
         };
         // What a function is given and what it gives feed each other, so passes repeat until neither grows.
         while std::mem::take(&mut flow.grew) {
@@ -101,6 +110,10 @@ struct Flow<'a> {
     /// The same for large values, with what it found.
     data: FxHashMap<usize, Shapes>,
     grew: bool,
+    /// Whether the goal can be told the reason of a crash, in which the runtime has put a trace.
+    hears_of_crashes: bool,
+    /// Whether it can be given back a message that it has sent.
+    receives: bool,
 }
 
 impl Flow<'_> {
@@ -186,7 +199,7 @@ impl Flow<'_> {
             }
             (Head::Case(_), [subject, pattern, matched, otherwise]) => {
                 let mut shapes = self.value(subject, scope, raised)?;
-                let bound = bindings(pattern, term.head().binds(2), &mut shapes, false)?;
+                let bound = self.bindings(pattern, term.head().binds(2), &mut shapes, false)?;
                 let mut result = self.under(bound, matched, scope, raised)?;
                 result.add(self.value(otherwise, scope, raised)?)?;
                 result.into()
@@ -196,7 +209,7 @@ impl Flow<'_> {
                 for clause in clauses {
                     let [pattern, guard, body] = clause.children() else { continue };
                     let is_final = guard.as_atom() == Some("true");
-                    let bound = bindings(pattern, clause.head().binds(1), &mut shapes, is_final)?;
+                    let bound = self.bindings(pattern, clause.head().binds(1), &mut shapes, is_final)?;
                     self.under(bound.clone(), guard, scope, raised)?;
                     result.add(self.under(bound, body, scope, raised)?)?;
                 }
@@ -209,6 +222,17 @@ impl Flow<'_> {
             (Head::Apply, [callee, arguments @ ..]) => self.call(callee, arguments, scope, raised)?.into(),
             // Nothing is known of what these do with their parts.
             (head, parts) => {
+                if !self.receives && *head == Head::Unsupported("receive".into()) {
+                    (self.receives, self.hears_of_crashes, self.grew) = (true, true, true);
+                }
+                if let Head::External(mfa) = head {
+                    if mfa.module == "erlang" && mfa.function == "process_info" {
+                        return Err(LooksInside);
+                    }
+                    if !self.hears_of_crashes && REPORTERS.contains(&mfa.module.as_str()) {
+                        (self.hears_of_crashes, self.grew) = (true, true);
+                    }
+                }
                 for (position, part) in parts.iter().enumerate() {
                     let bound = vec![Held::default(); head.binds(position) as usize];
                     self.under(bound, part, scope, raised)?.require_none()?;
@@ -250,8 +274,16 @@ impl Flow<'_> {
         scope: &mut Scope,
         raised: &mut Shapes,
     ) -> Result<Shapes, LooksInside> {
-        let held = deep(|| self.held(callee, scope, raised))?;
         let given = self.values(arguments, scope, raised)?;
+        if let (Head::External(mfa), [_, items]) = (callee.head(), arguments)
+            && mfa.parts() == ("erlang", "process_info", 2)
+            && items.is_value()
+            && items.is_closed()
+            && !items.holds(|item| item.as_atom().is_some_and(|item| ABOUT_THE_STACK.contains(&item)))
+        {
+            return given[0].require_none().map(|()| Shapes::default());
+        }
+        let held = deep(|| self.held(callee, scope, raised))?;
         let is_given_none = given.iter().all(Shapes::is_empty);
         match (held.function, callee.head()) {
             (Some(function), _) => {
@@ -263,21 +295,13 @@ impl Flow<'_> {
                 raised.add(summary.raised.clone())?;
                 Ok(summary.returned.clone())
             }
-            (_, Head::External(mfa)) if mfa.parts() == ("erlang", "process_info", 2) => {
-                let is_about_stack =
-                    |item: &Term| item.as_atom().is_some_and(|item| ABOUT_THE_STACK.contains(&item));
-                let items =
-                    arguments.last().map(|items| items.as_list().unwrap_or_else(|| vec![items.clone()]));
-                if items.iter().flatten().any(is_about_stack) {
-                    Err(LooksInside)
-                } else {
-                    Ok(Shapes::default())
-                }
-            }
             (_, Head::External(mfa)) if !is_given_none => self.remote(*mfa, arguments, &given, raised),
             // It could be any of the goal's own funs.
             _ if !is_given_none => Err(LooksInside),
-            _ => held.shapes.called(raised),
+            _ => {
+                raised.add(held.shapes.blamed("badfun")?)?;
+                held.shapes.called(raised)
+            }
         }
     }
 
@@ -294,14 +318,22 @@ impl Flow<'_> {
             ("erlang", "error" | "exit" | "throw", [reason])
             | ("erlang", "error", [reason, ..])
             | ("erlang", "raise", [_, reason, _]) => raised.add(reason.clone()).map(|_| none),
-            ("erlang", "!" | "send", [_, message]) => Ok(message.clone()),
+            ("erlang", "!" | "send", [_, message]) if !self.receives => Ok(message.clone()),
+            ("gen_server" | "gen_statem", "reply", _)
+            | ("proc_lib", "init_ack", _)
+            | ("erlang" | "proc_lib", "spawn" | "spawn_link", [_])
+                if !self.receives =>
+            {
+                Ok(none)
+            }
+            (OWN_MODULE, BAD_KEY, [reason, ..]) => Ok(reason.clone()),
             ("erlang", "=:=" | "=/=" | "==" | "/=", [a, b]) => {
                 for (shapes, other) in [(a, &arguments[1]), (b, &arguments[0])] {
                     let is_literal = other.is_value() && other.is_closed() && *other.head() != Head::Trace;
                     if !(shapes.is_empty() || is_literal) {
                         return Err(LooksInside);
                     }
-                    bindings(other, 0, &mut shapes.clone(), false)?;
+                    self.bindings(other, 0, &mut shapes.clone(), false)?;
                 }
                 Ok(none)
             }
@@ -313,20 +345,34 @@ impl Flow<'_> {
             }
             ("erlang", "element" | "map_get", [key, whole]) | ("maps", "get", [key, whole]) => {
                 key.require_none()?;
+                raised.add(whole.blamed("badmap")?)?;
                 whole.parts_at(arguments[0].as_int().and_then(|index| usize::try_from(index).ok()))
             }
             ("erlang", "setelement", [key, whole, part]) | ("maps", "put" | "update", [key, part, whole]) => {
                 key.require_none()?;
+                raised.add(whole.blamed("badmap")?)?;
                 whole.changed(part)
             }
-            // These give it back to the same code later, by a way that is not followed.
-            ("erlang", "put" | "apply", _) => Err(LooksInside),
-            (OWN_MODULE, NATIVE, _) => Ok(none),
-            _ => match self.theory.callee(&Term::leaf(Head::External(mfa)), given.len()) {
-                Callee::Function(_) | Callee::Builtin { .. } => Err(LooksInside),
-                Callee::Opaque | Callee::Fault | Callee::Unsupported(_) => Ok(none),
-            },
+            (module, _, _) if LOGGERS.contains(&module) => Ok(none),
+            // Anything else may compute with it, or give it back later by a way that is not followed.
+            _ => Err(LooksInside),
         }
+    }
+
+    /// What a pattern's names can hold. With `is_final`, the shapes that surely match are taken out.
+    fn bindings(
+        &self,
+        pattern: &Term,
+        names: u32,
+        shapes: &mut Shapes,
+        is_final: bool,
+    ) -> Result<Vec<Held>, LooksInside> {
+        let mut bound = vec![Shapes::default(); names as usize];
+        shapes.try_retain(|shape| Ok(fit(pattern, shape, &mut bound)? != Fit::Surely || !is_final))?;
+        if self.hears_of_crashes {
+            fit_signals(pattern, &mut bound)?;
+        }
+        Ok(bound.into_iter().map(Held::from).collect())
     }
 }
 
@@ -336,16 +382,4 @@ fn spread(value: Held, count: u32) -> Vec<Held> {
         1 => vec![value],
         _ => (0..count as usize).map(|index| value.shapes.column(index).into()).collect(),
     }
-}
-
-/// What a pattern's names can hold. With `is_final`, the shapes that surely match are taken out.
-fn bindings(
-    pattern: &Term,
-    names: u32,
-    shapes: &mut Shapes,
-    is_final: bool,
-) -> Result<Vec<Held>, LooksInside> {
-    let mut bound = vec![Shapes::default(); names as usize];
-    shapes.try_retain(|shape| Ok(fit(pattern, shape, &mut bound)? != Fit::Surely || !is_final))?;
-    Ok(bound.into_iter().map(Held::from).collect())
 }

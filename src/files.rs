@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use serde::de::DeserializeOwned;
 
@@ -99,4 +100,44 @@ pub fn expand_home(path: &str) -> PathBuf {
     path.strip_prefix("~/")
         .and_then(|rest| Some(std::env::home_dir()?.join(rest)))
         .unwrap_or_else(|| path.into())
+}
+
+/// In either case, as some systems do not tell them apart.
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|its| its.eq_ignore_ascii_case(extension))
+}
+
+/// What tells that a file has been written, or that the Erlang code in a folder has.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Stamp {
+    path: PathBuf,
+    /// Each file that exists, with its time and its size.
+    files: Vec<(PathBuf, Option<SystemTime>, u64)>,
+}
+
+impl Stamp {
+    pub fn of(path: &Path) -> Self {
+        let (mut files, mut pending) = (Vec::new(), vec![path.to_owned()]);
+        while let Some(next) = pending.pop() {
+            let Ok(metadata) = next.metadata() else { continue };
+            let is_hidden =
+                next.file_name().is_some_and(|name| name.to_string_lossy().starts_with(['.', '_']));
+            let is_code = ["erl", "hrl", "core", "xrl", "yrl"].iter().any(|it| has_extension(&next, it));
+            if metadata.is_dir() && (next == path || !(is_hidden || next.is_symlink())) {
+                pending.extend(next.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()));
+            } else if next == path || (is_code && !is_hidden) {
+                files.push((next, metadata.modified().ok(), metadata.len()));
+            }
+        }
+        files.sort();
+        Self { path: path.to_owned(), files }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn is_current(&self) -> bool {
+        *self == Self::of(&self.path)
+    }
 }

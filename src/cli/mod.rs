@@ -4,6 +4,7 @@ mod diff;
 mod export;
 mod manuals;
 mod run;
+mod watch;
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
@@ -135,6 +136,7 @@ fn dispatch(arguments: &Arguments, settings: Settings, console: &mut Console) ->
         Some(_) if arguments.resume => {
             Err(Failure::bad("--resume goes with no command").hint("write `ciu --resume`"))
         }
+        Some(Command::Run(run)) if run.watch => watch::watch(run, &settings, console),
         Some(Command::Run(run)) => run::run(run, settings, console),
         Some(Command::Replay(replay)) => run::replay(replay, settings, console),
         Some(Command::Diff(diff)) => diff::run(diff, settings, console),

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Status;
 use crate::failure::{Failure, Fault};
+use crate::files;
 use crate::render::{self, counted, json};
 use crate::session::{Answer, Event, Session, Settings, settings};
 use crate::shell::{self, Console, Format, Progress};
@@ -12,7 +13,11 @@ use crate::transcript::{self, Transcript};
 #[derive(clap::Args, Default)]
 pub struct Args {
     /// The script; `-` is standard input
-    file: PathBuf,
+    pub file: PathBuf,
+
+    /// Run it again whenever it or a file that it loads is saved
+    #[arg(long)]
+    pub watch: bool,
 
     /// Write a transcript of the run
     #[arg(long, value_name = "OUT.ron")]
@@ -62,6 +67,34 @@ impl Args {
     pub fn standard_input(resume: bool) -> Self {
         Self { file: "-".into(), resume, ..Self::default() }
     }
+
+    pub fn is_piped(&self) -> bool {
+        self.file == Path::new("-")
+    }
+
+    fn path(&self) -> &Path {
+        if self.is_piped() { Path::new("<stdin>") } else { &self.file }
+    }
+
+    /// Reads the script, unless the arguments are such that it should not be run.
+    pub fn script(&self) -> Result<String, Failure> {
+        let (path, name) = (self.path(), self.path().display());
+        if files::has_extension(path, "ron") {
+            let hint = format!("check it with `ciu replay {name}`");
+            return Err(Failure::bad(format!("{name} is a transcript, not a script")).hint(hint));
+        }
+        if files::has_extension(path, "erl") || files::has_extension(path, "core") {
+            let hint = format!("write `:load {name}` in a script or at the prompt");
+            return Err(Failure::bad(format!("{name} is an Erlang module, not a script")).hint(hint));
+        }
+        self.record.as_deref().map(transcript::check_replaceable).transpose()?;
+        if self.is_piped() { files::read_from(std::io::stdin(), path) } else { files::read_text(path) }
+    }
+
+    pub fn session(&self, settings: Settings) -> Session {
+        let (fuel, timeout) = (self.fuel.unwrap_or(settings.fuel), self.timeout.unwrap_or(settings.timeout));
+        Session::new(Settings { fuel, timeout, ..settings })
+    }
 }
 
 impl Output {
@@ -75,21 +108,14 @@ impl Output {
 }
 
 pub fn run(args: &Args, settings: Settings, console: &mut Console) -> Result<Status, Failure> {
-    let is_piped = args.file == Path::new("-");
-    let path = if is_piped { Path::new("<stdin>") } else { &args.file };
-    if path.extension().is_some_and(|extension| extension == "ron") {
-        let hint = format!("check it with `ciu replay {}`", path.display());
-        return Err(Failure::bad(format!("{} is a transcript, not a script", path.display())).hint(hint));
-    }
-    args.record.as_deref().map(transcript::check_replaceable).transpose()?;
-    let script = if is_piped {
-        crate::files::read_from(std::io::stdin(), path)
-    } else {
-        crate::files::read_text(path)
-    }?;
-    let (fuel, timeout) = (args.fuel.unwrap_or(settings.fuel), args.timeout.unwrap_or(settings.timeout));
-    let mut session = Session::new(Settings { fuel, timeout, ..settings });
-    let mut journal = args.resume.then(|| shell::take_up(&mut session, console)).transpose()?;
+    // The process is about to end, and freeing a large session node by node would only take time.
+    let mut session = std::mem::ManuallyDrop::new(args.session(settings));
+    run_in(&mut session, args, console)
+}
+
+pub fn run_in(session: &mut Session, args: &Args, console: &mut Console) -> Result<Status, Failure> {
+    let (script, path) = (args.script()?, args.path());
+    let mut journal = args.resume.then(|| shell::take_up(session, console)).transpose()?;
 
     let mut failed_checks = Vec::new();
     let progress = Progress::start(session.interrupt().clone());
@@ -135,10 +161,7 @@ pub fn run(args: &Args, settings: Settings, console: &mut Console) -> Result<Sta
         );
         console.warn(&Failure::check(message), session.settings());
     }
-    let status = if failed_checks.is_empty() { Status::Success } else { Status::CheckFailed };
-    // The process is about to end, and freeing a large session node by node would only take time.
-    std::mem::forget(session);
-    Ok(status)
+    Ok(if failed_checks.is_empty() { Status::Success } else { Status::CheckFailed })
 }
 
 pub fn replay(args: &ReplayArgs, settings: Settings, console: &mut Console) -> Result<Status, Failure> {

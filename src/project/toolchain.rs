@@ -37,13 +37,9 @@ pub struct CompileOptions {
     pub macros: Vec<String>,
 }
 
-/// Whether the name ends in `.erl` or `.core`.
+/// Whether the name ends in `.erl`, in either case, or in `.core`.
 pub fn is_module_file(path: &Path) -> bool {
-    has_extension(path, "erl") || has_extension(path, "core")
-}
-
-fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension() == Some(OsStr::new(extension))
+    crate::files::has_extension(path, "erl") || path.extension() == Some(OsStr::new("core"))
 }
 
 impl Toolchain {

@@ -21,7 +21,8 @@ impl Writer<'_> {
                         .collect(),
                 );
                 self.say(
-                    "An entry that is not complete goes on on the next line. `:dialect erlang` adds Erlang's \
+                    "An entry that is not complete goes on on the next line, and so does one whose next line is indented. \
+                     At the prompt, Alt-Enter starts such a line. `:dialect erlang` adds Erlang's \
                      literals, operators and remote calls.",
                 );
             }
@@ -61,7 +62,7 @@ impl Writer<'_> {
             };
             self.glossary(manuals.iter().map(|manual| (name(manual), manual.summary)).collect());
         }
-        self.say("`:help COMMAND` gives the details and an example.");
+        self.say("`:help COMMAND` gives the details and an example. Alt-Enter adds a line to an entry.");
     }
 
     fn manual(&mut self, manual: &Manual) {

@@ -9,10 +9,10 @@ use crate::inquiry::{Counterexample, Verdict};
 use crate::machine::{Effect, Obstacle};
 use crate::project;
 use crate::relations::{Arities, Judgement, Naive, Notion, Sort};
-use crate::session::{Answer, Event, Names, Statement};
+use crate::session::{Answer, Event, Names, Statement, Superseded};
 use crate::stepper::{Configuration, Divergence, Evaluation, Outcome, Trace};
 use crate::syntax::{self, Printer, Strings, TooLarge};
-use crate::term::{Dialect, Head, Name, Side, Substitution, Term};
+use crate::term::{Dialect, Head, Name, Side, Substitution, Symbol, Term};
 
 type Written<T = Value> = Result<T, TooLarge>;
 
@@ -21,10 +21,17 @@ pub fn answer(event: &Event) -> Result<Option<Value>, Failure> {
     let json = Json { names: event.session.names() };
     let text = |answer: &Answer| answer_text(answer, event.session, Look::PLAIN);
     let object = json.answer(event.answer, &text).map_err(|too_large| Failure::bad(too_large.to_string()))?;
-    Ok(object.map(|object| match event.entry.file {
+    let superseded: Vec<_> = event.session.superseded().iter().map(superseded).collect();
+    let warnings = json!({"superseded": Some(superseded).filter(|all| !all.is_empty())});
+    Ok(object.map(|object| merged(object, warnings)).map(|object| match event.entry.file {
         Some(file) => merged(object, json!({"file": file, "line": event.entry.line})),
         None => object,
     }))
+}
+
+fn superseded(Superseded { name, definitions, theorems }: &Superseded) -> Value {
+    let texts = |names: &[Symbol]| names.iter().map(Symbol::as_str).collect::<Vec<_>>();
+    json!({"name": name.to_string(), "definitions": texts(definitions), "theorems": texts(theorems)})
 }
 
 pub fn failure(failure: &Failure) -> Value {
@@ -150,9 +157,16 @@ impl Json<'_> {
                     statements.iter().map(|each| self.statement(each)).collect::<Written<_>>()?;
                 kind("theorems", json!({"theorems": theorems}))
             }
-            Answer::LoadedScript { path, entries } => kind("load", json!({"path": path, "entries": entries})),
+            Answer::LoadedScript { path, entries, proof } => kind(
+                "load",
+                json!({"path": path, "entries": entries, "open": proof.as_ref().map(|it| &it.name)}),
+            ),
+            Answer::Reloaded { dropped, proof } => {
+                kind("reload", json!({"dropped": dropped, "open": proof.as_ref().map(|it| &it.name)}))
+            }
             Answer::LoadedModules(modules, notices) => {
-                let module = |(name, exports): &(crate::term::Symbol, _)| json!({"module": name.as_str(), "exports": exports});
+                let module =
+                    |(name, exports): &(Symbol, _)| json!({"module": name.as_str(), "exports": exports});
                 kind(
                     "load",
                     json!({"modules": modules.iter().map(module).collect::<Vec<_>>(), "notices": notices.iter().map(notice).collect::<Vec<_>>()}),

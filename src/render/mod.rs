@@ -8,6 +8,7 @@ mod page;
 mod relations;
 mod runs;
 mod session;
+mod trace;
 mod writer;
 
 pub use failure::failure_text;
@@ -27,6 +28,7 @@ pub fn answer_text(answer: &Answer, session: &Session, look: Look) -> String {
 pub fn written<'a>(answer: &Answer, session: &'a Session, look: Look) -> Writer<'a> {
     let mut out = Writer::new(session, look);
     write(&mut out, answer);
+    session.superseded().iter().for_each(|superseded| out.superseded(superseded));
     out
 }
 
@@ -52,8 +54,13 @@ fn write(out: &mut Writer, answer: &Answer) {
         Answer::Established(statement) => out.established(statement),
         Answer::Aborted(name) => out.say(&format!("gave up the proof of {name}")),
         Answer::Theorems(statements) => out.theorems(statements),
-        Answer::LoadedScript { path, entries } => {
-            out.say(&format!("loaded {path}: {}", counted(*entries as u64, "entry")))
+        Answer::LoadedScript { path, entries, proof } => {
+            out.say(&format!("loaded {path}: {}", counted(*entries as u64, "entry")));
+            proof.iter().for_each(|proof| out.left_open(proof));
+        }
+        Answer::Reloaded { dropped, proof } => {
+            out.dropped(dropped);
+            proof.iter().for_each(|proof| out.left_open(proof));
         }
         Answer::LoadedModules(modules, notices) => {
             out.modules(modules);

@@ -189,6 +189,19 @@ impl Line {
         line
     }
 
+    /// The lines that it takes in a column of this width.
+    pub fn cell(self, width: usize) -> Vec<Self> {
+        let empty = Self { ascii: self.ascii, ..Self::default() };
+        let mut lines = vec![empty.clone()];
+        for (style, text) in self.wrapped_hanging(width, 2).spans() {
+            for (position, part) in text.split('\n').enumerate() {
+                let line = lines.pop_if(|_| position == 0).unwrap_or_else(|| empty.clone());
+                lines.push(line.add(style, part));
+            }
+        }
+        lines.into_iter().map(|line| line.clipped(width)).collect()
+    }
+
     pub fn spans(&self) -> impl Iterator<Item = (Style, &str)> {
         let starts = std::iter::once(0).chain(self.styles.iter().map(|(end, _)| *end));
         starts.zip(&self.styles).map(|(start, (end, style))| (*style, &self.text[start..*end]))

@@ -173,7 +173,7 @@ impl Writer<'_> {
         self.effects(&end.effects, indent);
     }
 
-    fn effects(&mut self, effects: &[Effect], indent: usize) {
+    pub(super) fn effects(&mut self, effects: &[Effect], indent: usize) {
         for effect in effects.iter().take(EFFECTS_SHOWN) {
             let margin = self.indent(indent).add(Style::Unsure, "! ");
             let line = self.effect(effect, 10 * self.room_after(&margin));
@@ -246,7 +246,7 @@ impl Writer<'_> {
             let changed = position == 0 && at.top_changed;
             self.hang(
                 label(self, if position == 0 { "stack" } else { "" }, changed),
-                marked(self.brief(frame, room), changed),
+                marked(self.legible(frame, room).wrapped_hanging(room, 2), changed),
             );
         }
         match at.depth - at.frames.len() {
@@ -258,66 +258,6 @@ impl Writer<'_> {
             ),
         }
         outcome.into_iter().for_each(|outcome| self.ending(outcome, at.step));
-    }
-
-    /// The stack in the paper's notation, top frame first. Frames that do not fit are only counted.
-    pub fn stack(&self, at: &Configuration, columns: usize) -> Line {
-        let counted_from = |shown: usize| match at.depth - shown {
-            0 => self.line(),
-            more => self.line().faint(format!(" :: …{more}")),
-        };
-        let Some((top, below)) = at.frames.split_first() else { return self.line().faint("id") };
-        let mut line = self.brief(top, columns.saturating_sub(counted_from(1).width()).max(columns / 2));
-        for (shown, frame) in (1..).zip(below) {
-            let longer = line.clone().faint(" :: ").then(&self.brief(frame, 2 * columns));
-            if longer.width() + counted_from(shown + 1).width() > columns {
-                return line.then(&counted_from(shown));
-            }
-            line = longer;
-        }
-        line.then(&counted_from(at.frames.len()))
-    }
-
-    pub fn trace(&mut self, trace: &Trace) {
-        let rows = &trace.rows;
-        let widest = |width: &dyn Fn(&Configuration) -> usize, least: usize| {
-            rows.iter().map(width).max().unwrap_or(0).max(least)
-        };
-        let steps = widest(&|row| grouped(row.step).len(), 4);
-        let rules = widest(&|row| row.rule.map_or(0, |rule| rule.name().len()), 4);
-        let places = widest(&|row| row.location.map_or(0, |location| place(location).len() + 2), 0);
-        let room = self.look.width.saturating_sub(steps + rules + places + 6).max(20);
-        let wanted_focus = widest(&|row| self.brief(&row.focus, room).width(), 5);
-        let wanted_stack = widest(&|row| self.stack(row, room).width(), 5);
-        let focus = wanted_focus.min((room / 2).max(room.saturating_sub(wanted_stack)));
-
-        let cells = |out: &Self, step: &str, rule: Line, location: &str| {
-            out.line()
-                .faint(format!("{step:>steps$}  "))
-                .then(&rule.padded(rules + 2))
-                .faint(format!("{location:places$}"))
-        };
-        let header = cells(self, "step", self.line().faint("rule"), if places > 0 { "line" } else { "" });
-        let margin = header.width();
-        self.push(header.faint("focus").padded(margin + focus + 2).faint(if room - focus < 16 {
-            "stack"
-        } else {
-            "stack, top first"
-        }));
-        for (position, row) in rows.iter().enumerate() {
-            if let Some(folded) = folded_before(rows, position) {
-                self.push(self.indent(steps - 1).faint(format!("⋮  {} folded", counted(folded, "step"))));
-            }
-            let rule = self.line().add(Style::Code(Class::Keyword), row.rule.map_or("", |rule| rule.name()));
-            let line = cells(self, &grouped(row.step), rule, &row.location.map(place).unwrap_or_default());
-            let line = line.then(&self.brief(&row.focus, focus).padded(focus + 2));
-            self.push(line.then(&self.stack(row, room - focus)).clipped(self.look.width.max(margin + 22)));
-            self.effects(&row.effects, margin);
-        }
-        if rows.last().is_some_and(|last| last.step < trace.end.steps) {
-            self.push(self.indent(steps - 1).faint("⋮"));
-        }
-        self.ending(&trace.end.outcome, trace.end.steps);
     }
 
     pub fn calls(&mut self, calls: &[Call], omitted: u64, end: &Evaluation) {
@@ -410,7 +350,7 @@ impl Writer<'_> {
 }
 
 /// How many steps are left out just before the row at `position`.
-fn folded_before(rows: &[Configuration], position: usize) -> Option<u64> {
+pub(super) fn folded_before(rows: &[Configuration], position: usize) -> Option<u64> {
     let gap = rows.get(position)?.step - rows.get(position.checked_sub(1)?)?.step;
     gap.checked_sub(1).filter(|folded| *folded > 0)
 }

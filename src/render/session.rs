@@ -3,7 +3,7 @@
 use super::page::{Line, Style, counted};
 use super::writer::Writer;
 use crate::relations::Scoping;
-use crate::session::{Binding, Notice, prelude_comment};
+use crate::session::{Binding, Notice, ProofView, Superseded, prelude_comment};
 use crate::syntax::{Class, Printer};
 use crate::term::{Name, Substitution, Symbol, Term};
 
@@ -40,6 +40,41 @@ impl Writer<'_> {
             line = line.plain(" = ").then(&self.result(&binding.value, room));
         }
         self.push(line);
+    }
+
+    pub fn superseded(&mut self, Superseded { name, definitions, theorems }: &Superseded) {
+        const SHOWN: usize = 8;
+        let theorems = theorems.iter().map(|theorem| format!("theorem {theorem}"));
+        let mut holders: Vec<_> = definitions.iter().map(Symbol::to_string).chain(theorems).collect();
+        let (verb, pronoun) = if holders.len() == 1 { ("uses", "it") } else { ("use", "them") };
+        if holders.len() > SHOWN {
+            let more = holders.drain(SHOWN - 1..).count();
+            holders.push(format!("{more} more"));
+        }
+        let last = holders.pop().unwrap_or_default();
+        let list = if holders.is_empty() { last } else { format!("{} and {last}", holders.join(", ")) };
+        let text = format!("{list} still {verb} the earlier {name}; enter {pronoun} again to use this one");
+        self.flow(self.line().add(Style::Unsure, "warning").plain(": "), self.line().plain(text));
+    }
+
+    pub fn left_open(&mut self, proof: &ProofView) {
+        self.say(&format!("the proof of {} is still open", proof.name));
+        self.proof(proof);
+    }
+
+    /// The entries that a reload has taken back.
+    pub fn dropped(&mut self, entries: &[String]) {
+        const SHOWN: usize = 10;
+        if !entries.is_empty() {
+            let count = counted(entries.len() as u64, "entry");
+            self.say(&format!("dropped {count} made since loading; `:undo` takes the reload back"));
+        }
+        for entry in entries.iter().take(SHOWN) {
+            self.push(self.indent(2).faint(entry).clipped(self.look.width));
+        }
+        if entries.len() > SHOWN {
+            self.push(self.indent(2).faint("⋮"));
+        }
     }
 
     fn definition(&self, binding: &Binding) -> Line {

@@ -2,13 +2,17 @@
 
 use super::page::{Line, Look, Page, Style};
 use crate::session::Session;
-use crate::syntax::{Printer, Text, TooLarge};
-use crate::term::{Dialect, Goal, Term};
+use crate::syntax::{Class, Printer, Text, TooLarge};
+use crate::term::{Dialect, Goal, Head, Term};
 
 /// Sentences are hard to read in longer lines.
 const WIDEST_PROSE: usize = 100;
 /// However far it is indented, a term gets this many columns.
 const NARROWEST_TERM: usize = 20;
+/// A term in a table may wrap over this many lines.
+const MOST_LINES: usize = 4;
+/// Patterns and names are never shortened, so a term can need this much however little of it is shown.
+const WIDEST_CONSTRUCT: usize = 1000;
 
 pub struct Writer<'a> {
     pub session: &'a Session,
@@ -77,9 +81,36 @@ impl<'a> Writer<'a> {
         print(Printer { width, ascii: self.look.ascii, names: Some(&name_of), ..Printer::new(self.dialect) })
     }
 
+    fn elided(&self, term: &Term, columns: usize) -> Line {
+        self.line().code(&self.print(None, |printer| printer.brief(term, columns.max(4))))
+    }
+
     /// On one line, with parts left out if need be.
     pub fn brief(&self, term: &Term, columns: usize) -> Line {
-        self.line().code(&self.print(None, |printer| printer.brief(term, columns.max(4))))
+        let line = self.elided(term, columns);
+        if is_bare(&line) { self.legible(term, columns).clipped(columns.max(4)) } else { line }
+    }
+
+    /// On one line, which is wider than `columns` if it takes that to show what the term does first, and its hole.
+    pub fn legible(&self, term: &Term, columns: usize) -> Line {
+        let is_hole = |part: &Term| *part.head() == Head::Hole;
+        // The hole of a frame is among its children, or those of its operator's arguments.
+        let has_hole =
+            term.children().iter().any(|part| is_hole(part) || part.children().iter().any(is_hole));
+        let is_legible = |line: &Line| {
+            let mut start = line.spans().take_while(|(style, _)| *style != Style::Code(Class::Elision));
+            let is_operand = |(style, text): (Style, &str)| {
+                !matches!(style, Style::Code(Class::Keyword | Class::Operator | Class::Plain))
+                    || text.contains("[]")
+            };
+            let shows = |class| line.spans().any(|(style, _)| style == Style::Code(class));
+            (!shows(Class::Elision) || start.any(is_operand)) && (!has_hole || shows(Class::Hole))
+        };
+        let start = || self.elided(term, WIDEST_CONSTRUCT).clipped(2 * columns.max(4));
+        let attempts = (1..=MOST_LINES).map(|lines| self.elided(term, lines * columns.max(4)));
+        attempts.chain(std::iter::once_with(start)).find(is_legible).unwrap_or_else(|| {
+            Some(self.elided(term, columns)).filter(|line| !is_bare(line)).unwrap_or_else(start)
+        })
     }
 
     /// Whole, over as many lines as it takes.
@@ -93,7 +124,7 @@ impl<'a> Writer<'a> {
     /// Whole if that takes a few lines, and else with parts left out.
     pub fn fitted(&self, term: &Term, columns: usize, lines: usize) -> Line {
         let elided = self.brief(term, columns * lines);
-        let is_whole = elided.width() == self.brief(term, 2 * columns * lines).width();
+        let is_whole = elided.width() == self.elided(term, 2 * columns * lines).width();
         if is_whole && elided.width() > columns { self.full(term, columns) } else { elided.wrapped(columns) }
     }
 
@@ -121,4 +152,9 @@ impl<'a> Writer<'a> {
             self.flow(margin, self.line().prose(Style::Plain, meaning));
         }
     }
+}
+
+/// Whether all of a term has been left out.
+fn is_bare(line: &Line) -> bool {
+    line.spans().all(|(style, _)| style == Style::Code(Class::Elision))
 }

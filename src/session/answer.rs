@@ -69,6 +69,13 @@ pub enum Answer {
     LoadedScript {
         path: String,
         entries: usize,
+        /// The proof that the file ends in.
+        proof: Option<ProofView>,
+    },
+    Reloaded {
+        /// The first line of each entry that was made after loading, and is gone.
+        dropped: Vec<String>,
+        proof: Option<ProofView>,
     },
     /// Each module's name, with the functions that it exports, and what the user should know of their build.
     LoadedModules(Vec<(Symbol, Vec<String>)>, Vec<crate::project::Notice>),
@@ -147,7 +154,10 @@ impl Answer {
             | Self::Settings { is_changed, .. } => *is_changed,
             Self::Judged(judgement) => judgement.kept_as.is_some(),
             Self::Defined { .. } | Self::Established(_) | Self::Aborted(_) | Self::Reset => true,
-            Self::LoadedScript { .. } | Self::LoadedModules(..) | Self::Replayed { .. } => true,
+            Self::LoadedScript { .. }
+            | Self::LoadedModules(..)
+            | Self::Reloaded { .. }
+            | Self::Replayed { .. } => true,
             _ => false,
         }
     }

@@ -90,6 +90,8 @@ impl Session {
         self.state.restore(mark.state, mark.history);
         self.last_goal = mark.last_goal;
         self.records.truncate(mark.records);
+        self.undone.retain(|range| range.end <= mark.records);
+        self.reloads.retain(|(at, _)| *at < mark.records);
     }
 
     /// `observer` hears only of the entries that this one runs.
@@ -107,6 +109,10 @@ impl Session {
             self.libraries.follow(&mut self.state.now.modules, release);
         }
         let before = self.mark();
+        self.superseded.clear();
+        if self.depth == 0 {
+            self.state.holders.forget_replaced();
+        }
         self.turn = match (recorded.and_then(<[_]>::first), &self.upgrade) {
             (None, _) => Turn::new(self.settings().time_limit()),
             (Some(record), None) => Turn::replaying(record),
@@ -117,7 +123,11 @@ impl Session {
             failure.within(entry.file, entry.line, entry.text)
         })?;
         if answer.changes_state() {
-            self.state.note_change(entry.text, before.state);
+            self.state.note_change(entry.text, before.records, before.state);
+        }
+        // A file may go on to define the holders again, so only its end counts.
+        if self.depth == 0 && !matches!(answer, Answer::Replayed { .. }) {
+            self.superseded = self.state.holders.report(self.names(), self.state.theorems());
         }
         self.is_stepping = matches!(answer, Answer::Stepped { .. });
         Ok(answer)
@@ -175,7 +185,7 @@ impl Session {
         }
         let command = command_of(entry.text)?;
         let is_recorded = !matches!(command, Some((Command::Save | Command::Help | Command::Quit, _)));
-        if !is_recorded && recorded.is_some() {
+        if recorded.is_some() && (!is_recorded || matches!(command, Some((Command::Edit, _)))) {
             return Err(Failure::bad("a transcript cannot hold this command"));
         }
         // The record takes its place now, ahead of those of the entries that this one runs.

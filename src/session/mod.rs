@@ -3,10 +3,12 @@
 mod answer;
 mod commands;
 mod entry;
+mod holders;
 mod modules;
 mod names;
 mod proof;
 mod replay;
+mod script;
 pub mod settings;
 mod state;
 mod theorems;
@@ -14,20 +16,24 @@ mod theorems;
 pub use answer::{Answer, Notice, ProofView, Statement, Topic};
 pub use commands::{CHAPTERS, Command, Manual, SYNTAX, takes};
 pub use entry::{Entry, Event, Observer};
+pub use holders::Superseded;
 pub use names::{Binding, Names, prelude_comment};
 pub use settings::Settings;
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use self::commands::{Request, TextEditor};
 use self::modules::{Libraries, Modules};
 use self::replay::Upgrade;
 use self::state::State;
 use crate::erlang;
 use crate::failure::Failure;
+use crate::files::Stamp;
 use crate::inquiry::{Asked, Inquiry, Limits, Turn};
 use crate::machine::Interrupt;
 use crate::stepper::Stepper;
@@ -43,7 +49,18 @@ pub struct Session {
     is_stepping: bool,
     last_goal: Option<Rc<Asked>>,
     records: Vec<Record>,
-    /// The transcripts that this session may overwrite, by a digest of what it last saw in them.
+    /// For each `:undo`, the records from the one that it took back to its own.
+    undone: Vec<Range<usize>>,
+    /// For each `:reload`, its record and the first of those that it took back.
+    reloads: Vec<(usize, usize)>,
+    /// A file that the next `:reload` is to load as well: its `:load` was refused, or it has just been edited.
+    awaited_load: Option<Request>,
+    text_editor: Option<TextEditor>,
+    /// The scripts and modules that entries have tried to load.
+    files_read: Vec<Stamp>,
+    /// What the last entry has defined again, though others still hold it.
+    superseded: Vec<Superseded>,
+    /// The files that this session may overwrite, by a digest of what it last saw in them.
     own_files: FxHashMap<PathBuf, u64>,
     /// The scripts that are being run, outermost first.
     scripts: Vec<PathBuf>,
@@ -76,6 +93,12 @@ impl Session {
             is_stepping: false,
             last_goal: None,
             records: Vec::new(),
+            undone: Vec::new(),
+            reloads: Vec::new(),
+            awaited_load: None,
+            text_editor: None,
+            files_read: Vec::new(),
+            superseded: Vec::new(),
             own_files: FxHashMap::default(),
             scripts: Vec::new(),
             directory: PathBuf::new(),
@@ -148,6 +171,14 @@ impl Session {
 
     pub fn records(&self) -> &[Record] {
         &self.records
+    }
+
+    pub fn files_read(&self) -> &[Stamp] {
+        &self.files_read
+    }
+
+    pub fn superseded(&self) -> &[Superseded] {
+        &self.superseded
     }
 
     pub fn has_quit(&self) -> bool {

@@ -4,14 +4,20 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 use std::path::PathBuf;
 use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::config::Configurer;
+use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::Hinter;
 use rustyline::history::DefaultHistory;
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
-use rustyline::{ColorMode, CompletionType, Config, Context};
+use rustyline::{
+    Cmd, ColorMode, CompletionType, ConditionalEventHandler, Config, Context, Event, EventContext,
+    EventHandler, KeyCode, KeyEvent, Modifiers, RepeatCount,
+};
 
 use crate::machine::Rule;
 use crate::render::{self, Look, Style};
@@ -27,6 +33,18 @@ const LONGEST_HIGHLIGHTED: usize = 20_000;
 pub struct Editor {
     editor: rustyline::Editor<Assistant, DefaultHistory>,
     history: Option<PathBuf>,
+    dropping: Dropping,
+}
+
+/// Whether Ctrl-C has ended the line. The editor's own way to end it would drop the keys that follow as well.
+#[derive(Clone, Default)]
+struct Dropping(Arc<AtomicBool>);
+
+impl ConditionalEventHandler for Dropping {
+    fn handle(&self, _: &Event, _: RepeatCount, _: bool, _: &EventContext) -> Option<Cmd> {
+        self.0.store(true, Ordering::Relaxed);
+        Some(Cmd::AcceptLine)
+    }
 }
 
 impl Editor {
@@ -38,12 +56,16 @@ impl Editor {
             .build();
         let mut editor = rustyline::Editor::with_config(config)?;
         editor.set_helper(Some(Assistant { session, files: FilenameCompleter::new(), color: false }));
+        // The indent is what makes the new line part of the entry.
+        editor.bind_sequence(KeyEvent(KeyCode::Enter, Modifiers::ALT), Cmd::Insert(1, "\n  ".to_owned()));
+        let dropping = Dropping::default();
+        editor.bind_sequence(KeyEvent::ctrl('C'), EventHandler::Conditional(Box::new(dropping.clone())));
         // History is a convenience: if it cannot be kept, the shell goes on without it.
         if let Some(path) = &history {
             path.parent().map(std::fs::create_dir_all);
             editor.load_history(path).ok();
         }
-        Ok(Self { editor, history })
+        Ok(Self { editor, history, dropping })
     }
 
     /// One entry, or a paste of several.
@@ -57,11 +79,19 @@ impl Editor {
             styled.push_str(prompt)
         }
         let text = self.editor.readline(&(prompt, styled))?;
-        if !text.trim().is_empty() && self.editor.add_history_entry(text.trim_end())? {
+        if self.dropping.0.swap(false, Ordering::Relaxed) {
+            return Err(ReadlineError::Interrupted);
+        }
+        self.remember(&text);
+        Ok(text)
+    }
+
+    /// Makes the text what Up brings back.
+    pub fn remember(&mut self, text: &str) {
+        if !text.trim().is_empty() && self.editor.add_history_entry(text.trim_end()).unwrap_or(false) {
             // Appending merges with what other shells have written.
             self.history.as_ref().map(|path| self.editor.append_history(path));
         }
-        Ok(text)
     }
 }
 
@@ -133,7 +163,7 @@ impl Completer for Assistant {
     ) -> rustyline::Result<(usize, Vec<Pair>)> {
         let before = &line[..cursor];
         let command = command_in(before).filter(|_| before.contains(' ')).map(|manual| manual.command);
-        if let Some(Command::Load | Command::Save | Command::Replay) = command {
+        if let Some(Command::Load | Command::Edit | Command::Save | Command::Replay) = command {
             return self.files.complete(line, cursor, context);
         }
         let takes_words =

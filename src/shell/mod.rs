@@ -2,8 +2,10 @@
 
 mod console;
 mod editor;
+mod keyboard;
 mod places;
 mod progress;
+mod visual;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -15,13 +17,17 @@ pub use places::{Places, read_settings};
 pub use progress::Progress;
 
 use crate::failure::Failure;
-use crate::render::{self, Line, Page, Style, counted};
-use crate::session::{Event, Mode, Session};
+use crate::render::{self, Line, Page, Style, Writer, counted};
+use crate::session::{self, Event, Mode, Session};
+use crate::syntax::{Entries, span_of};
 use crate::transcript::Journal;
 use editor::Editor;
+use keyboard::Keyboard;
 
 /// Reads and answers entries until the user leaves.
 pub fn interact(mut session: Session, console: &mut Console, resume: bool) -> Result<(), Failure> {
+    let keyboard = Rc::new(Keyboard::new());
+    keyboard.queue();
     let places = Places::find();
     let interrupt = session.interrupt().clone();
     // Without a handler Ctrl-C ends the shell, and the journal is then still there.
@@ -38,14 +44,25 @@ pub fn interact(mut session: Session, console: &mut Console, resume: bool) -> Re
     }
     greet(&greeting, &session, console);
 
+    let progress = Rc::new(Progress::start(interrupt.clone()));
+    session.set_text_editor(Box::new({
+        let (keyboard, progress) = (Rc::clone(&keyboard), Rc::clone(&progress));
+        move |file| {
+            keyboard.release();
+            let result = progress.suspend(|| visual::edit(file));
+            keyboard.queue();
+            result
+        }
+    }));
     let session = Rc::new(RefCell::new(session));
     let mut editor =
         Editor::new(Rc::clone(&session), places.map(|places| places.history)).map_err(terminal_failure)?;
-    let progress = Progress::start(interrupt.clone());
     let mut journal_is_failing = false;
     while !session.borrow().has_quit() && console.error().is_none() {
         let (mode, look) = (session.borrow().mode(), console.look(session.borrow().settings()));
-        let text = match editor.read(render::prompt(mode), look) {
+        let typed = editor.read(render::prompt(mode), look);
+        keyboard.queue();
+        let text = match typed {
             Ok(text) if text.trim().is_empty() && mode == Mode::Stepping => ":step".to_owned(),
             Ok(text) => text,
             Err(ReadlineError::Interrupted) => continue,
@@ -59,7 +76,11 @@ pub fn interact(mut session: Session, console: &mut Console, resume: bool) -> Re
         let mut session = session.borrow_mut();
         interrupt.clear();
         progress.begin();
+        let mut answered = 0;
         let result = session.run(&text, None, &mut |event: &Event| {
+            if event.depth == 0 {
+                answered = span_of(event.entry.text, &text).end;
+            }
             // The journal comes first: what has been answered must not be lost.
             let kept = journal
                 .as_mut()
@@ -78,9 +99,24 @@ pub fn interact(mut session: Session, console: &mut Console, resume: bool) -> Re
         progress.end();
         if let Err(failure) = result {
             console.fail(&failure, session.settings());
+            offer_again(&text[answered..], &session, &mut editor, console);
         }
     }
     Ok(())
+}
+
+/// `rest` is what is left of a paste, from the entry that was refused or stopped. The entries after that one may
+/// depend on it, so they are not run, but neither are they lost.
+fn offer_again(rest: &str, session: &Session, editor: &mut Editor, console: &mut Console) {
+    let mut entries = Entries::new(rest, session::takes);
+    let later = std::iter::from_fn(|| entries.next(session.dialect())).skip(1).count();
+    if later > 0 {
+        editor.remember(rest.trim_start_matches(['\r', '\n']));
+        let mut out = Writer::new(session, console.look(session.settings()));
+        let later = counted(later as u64, "later entry");
+        out.say(&format!("{later} did not run; Up brings back the paste from where it stopped"));
+        console.write(&out.finish());
+    }
 }
 
 /// Brings a new session to where the last interactive one ended.

@@ -41,10 +41,11 @@ impl Progress {
     }
 
     /// Clears the line for `write`, and then waits anew.
-    pub fn suspend(&self, write: impl FnOnce()) {
+    pub fn suspend<T>(&self, write: impl FnOnce() -> T) -> T {
         self.end();
-        write();
+        let result = write();
         self.begin();
+        result
     }
 }
 

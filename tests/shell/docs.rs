@@ -3,7 +3,7 @@
 //! In a fenced block tagged `ciu`, a line that starts with a prompt is an entry, lines right below it that
 //! are indented by four or more continue it, and the rest is its output. The blocks of a page are one session.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::support::{Ask, Home, files_in, is_blessing, project};
 
@@ -54,12 +54,56 @@ fn rerun(page: &str) -> String {
     result
 }
 
+fn pages() -> Vec<PathBuf> {
+    [files_in("docs", "md"), files_in("", "md")].concat()
+}
+
+/// Each entry of the page as its lines, with the lines of its output.
+#[cfg(unix)]
+fn examples(page: &str) -> Vec<(Vec<&str>, Vec<&str>)> {
+    let mut examples: Vec<(Vec<&str>, Vec<&str>)> = Vec::new();
+    let blocks = page.split("```ciu\n").skip(1).filter_map(|rest| rest.split("```\n").next());
+    for line in blocks.flat_map(str::lines) {
+        match (PROMPTS.iter().find_map(|prompt| line.strip_prefix(prompt)), examples.last_mut()) {
+            (Some(entry), _) => examples.push((vec![entry.trim()], Vec::new())),
+            (_, Some((entry, output))) if output.is_empty() && line.starts_with("    ") => entry.push(line),
+            (_, last) => last.unwrap().1.push(line),
+        }
+    }
+    examples
+}
+
+#[cfg(unix)]
+#[test]
+fn sessions_in_the_docs_can_be_typed_and_pasted() {
+    use crate::terminal::{NEW_LINE, Terminal, pasted};
+
+    // The test's terminal does not decode UTF-8.
+    let ascii = |text: &str| text.chars().filter(char::is_ascii).collect::<String>();
+    let mut long_entries = 0;
+    for path in pages() {
+        let (page, home) = (std::fs::read_to_string(&path).unwrap(), home_with_examples());
+        let mut terminal = Terminal::open(&home, &[]);
+        for (lines, output) in examples(&page) {
+            let typed = lines.iter().map(|line| line.trim()).collect::<Vec<_>>().join(NEW_LINE);
+            long_entries += usize::from(lines.len() > 1);
+            let is_pasted = lines.len() > 1 && long_entries % 2 == 0;
+            let shown = ascii(&terminal.enter(&if is_pasted { pasted(&lines.join("\n")) } else { typed }));
+            let mut rest = shown.as_str();
+            for line in output {
+                let found = rest.split_once(&format!("{}\r\n", ascii(line)));
+                rest = found.unwrap_or_else(|| panic!("{}: no {line:?} in {shown}", path.display())).1;
+            }
+        }
+        terminal.leave();
+    }
+    assert!(long_entries >= 2);
+}
+
 #[test]
 fn sessions_in_the_docs_are_real() {
-    let mut pages = files_in("docs", "md");
-    pages.extend(files_in("", "md"));
     let mut blocks = 0;
-    for path in pages {
+    for path in pages() {
         let page = std::fs::read_to_string(&path).unwrap();
         blocks += page.matches("```ciu\n").count();
         let real = rerun(&page);
@@ -83,7 +127,8 @@ fn commands() -> Vec<String> {
 #[test]
 fn every_command_has_an_example_that_works() {
     assert!(commands().len() > 30);
-    for command in commands() {
+    // That one needs a terminal, and is tested in one.
+    for command in commands().into_iter().filter(|command| command != "edit") {
         let home = home_with_examples();
         let help = home.session().text(&format!(":help {command}"));
         let (_, example) = help.split_once("\n  example  ").unwrap();

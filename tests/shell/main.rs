@@ -12,9 +12,13 @@ mod limits;
 #[cfg(unix)]
 mod prompt;
 mod relations;
+mod reloading;
+mod saving;
 mod scripts;
 mod session;
 mod stepper;
 mod support;
+#[cfg(unix)]
+mod terminal;
 mod transcripts;
 mod upgrades;

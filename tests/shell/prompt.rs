@@ -1,57 +1,9 @@
 //! The prompt, through a real terminal.
 
 use rexpect::process::Signal;
-use rexpect::session::{PtySession, spawn_command};
 
 use crate::support::Home;
-
-/// The editor turns bracketed paste on once it is ready for keys.
-const READY: &str = "\x1b[?2004h";
-
-struct Terminal(PtySession);
-
-impl Terminal {
-    fn open(home: &Home, arguments: &[&str]) -> Self {
-        let mut command = home.command(arguments);
-        command.env("NO_COLOR", "1");
-        Self::start(command)
-    }
-
-    fn start(command: std::process::Command) -> Self {
-        let mut terminal = Self(spawn_command(command, Some(120_000)).unwrap());
-        terminal.wait_for(READY);
-        terminal
-    }
-
-    #[track_caller]
-    fn wait_for(&mut self, text: &str) -> String {
-        self.0.exp_string(text).unwrap()
-    }
-
-    fn press(&mut self, keys: &str) {
-        self.0.send(keys).unwrap();
-        self.0.flush().unwrap();
-    }
-
-    /// Types the keys and Enter, and gives all that is shown until the next prompt.
-    #[track_caller]
-    fn enter(&mut self, keys: &str) -> String {
-        self.press(&format!("{keys}\r"));
-        self.wait_for(READY)
-    }
-
-    #[track_caller]
-    fn expect(&mut self, keys: &str, answer: &str) {
-        let shown = self.enter(keys);
-        assert!(shown.contains(answer), "{keys:?} gave {shown:?}");
-    }
-
-    fn leave(mut self) {
-        self.press("\x04");
-        self.0.exp_eof().unwrap();
-        assert!(matches!(self.0.process().wait().unwrap(), rexpect::process::WaitStatus::Exited(_, 0)));
-    }
-}
+use crate::terminal::{NEW_LINE, READY, Terminal, pasted};
 
 #[test]
 fn entries_span_lines_and_errors_keep_the_session() {
@@ -185,4 +137,94 @@ fn with_nowhere_to_keep_a_journal_it_warns_once_and_goes_on() {
     let shown = terminal.enter("X + 1");
     assert!(shown.contains("2  %") && !shown.contains("journal"), "{shown:?}");
     terminal.leave();
+}
+
+#[test]
+fn keys_that_arrive_together_are_all_read() {
+    let home = Home::new();
+    let mut terminal = Terminal::open(&home, &[]);
+    terminal.press("def A = 1\rdef B = A + 1\rdropped\x03B + 40\r");
+    assert!(!terminal.wait_for("42  %").contains("error"));
+    terminal.wait_for(READY);
+    terminal.leave();
+}
+
+#[test]
+fn what_is_typed_during_long_work_outlasts_ctrl_c() {
+    let home = Home::new();
+    let mut terminal = Terminal::open(&home, &[]);
+    terminal.enter("def slow(N) -> case N of 0 then 0 else slow(N - 1) + slow(N - 1)");
+    terminal.enter(":set fuel 0");
+    terminal.press("slow(90)\r");
+    terminal.wait_for("Ctrl-C stops");
+    let paste = pasted(":ciu X + 0 === X\n\twhen int(X)");
+    terminal.press(&format!("def A = 1\rdef B = A + 1\r{paste}\rB + \x0340\r\x04"));
+    for shown in ["interrupted", "defined A = 1", "defined B = 2", "proved", "42  %"] {
+        assert!(!terminal.wait_for(shown).contains("error"), "{shown}");
+    }
+    terminal.0.exp_eof().unwrap();
+}
+
+#[test]
+fn the_rest_of_a_paste_that_fails_can_be_brought_back() {
+    let home = Home::new();
+    let mut terminal = Terminal::open(&home, &[]);
+    terminal.expect(&pasted("def A = 1\ndef B = C\ndef D = B\nD + A"), "2 later entries did not run");
+    terminal.enter("def C = 41");
+    let shown = terminal.enter("\x10\x10");
+    assert!(shown.contains("42  %") && !shown.contains("defined A"), "{shown:?}");
+    terminal.leave();
+}
+
+#[test]
+fn alt_enter_adds_a_line_to_a_complete_entry() {
+    let home = Home::new();
+    let mut terminal = Terminal::open(&home, &[]);
+    terminal.expect(&format!(":ciu X + 0 === X{NEW_LINE}when int(X)"), "proved");
+    terminal.expect("when int(X)", "Alt-Enter");
+    terminal.leave();
+}
+
+#[test]
+fn edit_runs_the_editor_and_reloads_and_the_journal_needs_neither() {
+    let home = Home::new();
+    home.write("my lib.ciu", "def old() -> 1\ndef X = ");
+    // Each edit puts the next version in place, and the third fails.
+    home.write(
+        "editor.sh",
+        r#"[ -e twice ] && exit 3; [ -e once ] && : >twice; : >once
+        if [ -e twice ]; then echo 'def X = 42'; else echo 'def old() -> 1'; fi >"$1""#,
+    );
+    let mut command = home.command(&[]);
+    command.env("NO_COLOR", "1").env("EDITOR", "absent").env("VISUAL", "/bin/sh 'editor.sh'");
+    let mut terminal = Terminal::start(command);
+    terminal.expect(":edit", "no file has been loaded");
+    terminal.expect(":load my lib.ciu", "error");
+    terminal.expect(":edit", "loaded my lib.ciu: 1 entry");
+    terminal.expect("old()", "1  %");
+    terminal.expect(":edit", "loaded my lib.ciu: 1 entry");
+    terminal.expect("old()", "unknown function");
+    terminal.expect(":edit", "the editor failed");
+    terminal.leave();
+    std::fs::remove_file(home.path("my lib.ciu")).unwrap();
+    home.ciu(&["--resume"], "[X]\n:undo\nold() + 6").expect(0, "[42]").expect(0, "7  %");
+    home.run(":edit any.ciu").expect(2, "only at the prompt");
+}
+
+#[test]
+fn watch_runs_again_when_a_file_is_saved() {
+    let home = Home::new();
+    home.write("main.ciu", ":load lib.ciu\nX + 1");
+    home.write("lib.ciu", "def X = 1");
+    let command = home.command(&["run", "--watch", "--color", "never", "--fuel", "0", "main.ciu"]);
+    let mut terminal = Terminal(rexpect::session::spawn_command(command, Some(120_000)).unwrap());
+    assert!(terminal.wait_for("passed; watching 2 files").contains("2  %"));
+    home.write("lib.ciu", "def Other = 1");
+    assert!(terminal.wait_for("failed; watching").contains("unbound variable X"));
+    home.write("lib.ciu", "def f(N) -> case N of 0 then 0 else f(N - 1) + f(N - 1)\nf(90)");
+    terminal.wait_for("Ctrl-C stops");
+    home.write("main.ciu", "40 + 2");
+    assert!(terminal.wait_for("passed; watching 1 file").contains("42  %"));
+    home.ciu(&["run", "--watch", "absent.ciu"], "").expect(2, "cannot read");
+    home.ciu(&["run", "--watch", "-"], "").expect(2, "needs a file");
 }

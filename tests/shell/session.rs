@@ -153,3 +153,23 @@ fn a_proof_takes_over_an_unknown_goal_where_the_automation_stalls() {
     assert_eq!(session.json(":prove open")["goals"], 1);
     assert_eq!(session.json(&format!(":abort\n:prove open: {goal}"))["goals"], 2);
 }
+
+#[test]
+fn redefining_a_function_warns_of_those_that_still_hold_it() {
+    let home = Home::new();
+    let library =
+        "def f(X) -> [X]\ndef g(L) -> map(fun (X) -> f(X), L)\ndef twin(X) -> [X]\ndef h(X) -> twin(X)";
+    home.write("lib.ciu", library);
+    home.write("changed.ciu", library.replace("f(X) -> [X]", "f(X) -> X"));
+    let mut session = home.session();
+    session.text(":load lib.ciu\n:ciu wraps: f(X) === [X]");
+    assert!(!session.text("def f(Y) -> [Y]").contains("warning"));
+    let warned = session.text(":undo\ndef f(X) -> 0");
+    assert!(warned.contains("warning: g/1 and theorem wraps still use the earlier f/1"), "{warned}");
+    assert!(!session.text("f(1)").contains("warning"));
+    assert!(!session.text(":undo\n:undo\n:assume f/1").contains("warning"));
+    // A file that defines the holders again leaves nothing behind.
+    assert!(!session.text(":undo\n:load changed.ciu").contains("warning"));
+    let superseded = session.json("def map(F, L) -> L")["superseded"].clone();
+    assert_eq!(superseded, serde_json::json!([{"name": "map/2", "definitions": ["g/1"], "theorems": []}]));
+}

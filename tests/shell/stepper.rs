@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
-use crate::support::Ask;
+use crate::support::{Ask, Home, fixture};
 
 fn column(answer: &Value, table: &str, field: &str) -> Value {
     answer[table].as_array().unwrap().iter().map(|row| row[field].clone()).collect()
@@ -106,4 +106,33 @@ fn a_witness_runs_in_the_stepper_as_the_verdict_says() {
 fn a_run_that_never_repeats_can_still_be_shown_to_diverge() {
     let answer = ciu::Session::new().json("rec up(N) -> up(N + 1) in up(0)");
     assert_eq!((&answer["outcome"], &answer["because"]), (&json!("diverges"), &json!("proof")));
+}
+
+#[test]
+fn until_refuses_an_erlang_name_that_the_run_does_not_have() {
+    let home = Home::new();
+    home.write("tally.core", fixture("tally.core"));
+    let mut session = home.session();
+    session.text(":load tally.core\n:step tally:note(2)\n:step 1");
+    for (mistyped, meant) in [("noet", "note"), ("taly:note", "tally:note"), ("tally:note/2", "tally:note/1")]
+    {
+        let refusal = session.refusal(&format!(":until {mistyped}"));
+        assert!(refusal.contains(&format!("did you mean `{meant}`?")), "{refusal}");
+    }
+    assert_eq!(session.json(":step")["step"], 2);
+    // A function whose name is computed is in no code that the run starts with.
+    let stop = session.json(":step apply(tally, list_to_atom(\"note\"), [2])\n:until note");
+    assert!(stop["outcome"].is_null(), "{stop}");
+}
+
+#[test]
+fn a_trace_shows_the_redex_and_the_hole_at_any_width() {
+    let mut session = ciu::Session::new();
+    for width in [50, 60, 80] {
+        let text = session.text(&format!(":set width {width}\n:trace sum([1])"));
+        assert!(text.lines().all(|line| line.width() <= width), "{text}");
+        assert!(text.contains("case [1] of") && text.contains("case □ of"), "{text}");
+        assert!(!text.contains("  …\n") && !text.contains("  …  "), "{text}");
+    }
+    assert!(session.text(":set width 50\n:terminates sum([1])").contains("case [1] of"));
 }

@@ -6,11 +6,14 @@ mod load;
 mod names;
 mod proving;
 mod relations;
+mod reload;
 mod running;
 mod save;
 mod session;
 
 pub use help::SYNTAX;
+pub use load::file_and_alias;
+pub use reload::{Loads, Request, TextEditor};
 
 use super::{Answer, Observer, Session};
 use crate::failure::Failure;
@@ -47,6 +50,8 @@ pub enum Command {
     Subst,
     Defs,
     Load,
+    Reload,
+    Edit,
     Dialect,
     Undo,
     Reset,
@@ -164,6 +169,8 @@ impl Session {
             Command::Subst => self.substitute(text),
             Command::Defs => self.definitions(text),
             Command::Load => self.load(text, recorded, observer),
+            Command::Reload => self.reload(recorded, observer),
+            Command::Edit => self.edit(text, observer),
             Command::Dialect => self.set_dialect(text),
             Command::Undo => self.undo(),
             Command::Reset => Ok(self.reset()),

@@ -33,7 +33,8 @@ pub const MANUALS: &[Manual] = &[
         name: "until",
         arguments: "RULE | FUNCTION",
         summary: "step until a rule is used or a function is called",
-        details: "A function is named as `f`, `f/2`, `m:f` or `m:f/2`. `:help rules` lists the rules.",
+        details: "A function is named as `f`, `f/2`, `m:f` or `m:f/2`. A name that the run does not have is refused, \
+                  and the stepper stays where it was. `:help rules` lists the rules.",
         example: ":step length([7, 8])\n:until length\n:until case-match",
     },
     Manual {
@@ -141,24 +142,18 @@ impl Session {
 
     pub(super) fn until(&mut self, text: &str) -> Result<Answer, Failure> {
         self.move_stepper(|inquiry, stepper| {
-            let target = Target::read(text, stepper)?;
-            let fuel = inquiry.turn.steps_before_recorded_stop(Some(stepper)).unwrap_or(inquiry.fuel());
-            let (from, start) = (stepper.step(), stepper.machine().clone());
-            let outcome = stepper.advance(inquiry.allowance(fuel.min(PATIENCE)), |step| target.is_met(step));
-            if !matches!(outcome, Some(Outcome::OutOfFuel)) {
-                return Ok(outcome);
-            }
-            // A cycle that has been gone round without meeting the target never will meet it.
-            if stepper.dialect == Dialect::Calculus
-                && let Some(Divergence::Repeats { focus, step }) = inquiry.repetition(&start, fuel)
-            {
-                stepper.rewind(from + step);
-                return Ok(Some(Outcome::Diverges(Divergence::Repeats { focus, step: from + step })));
-            }
-            let outcome =
-                stepper.advance(inquiry.allowance(fuel.saturating_sub(PATIENCE)), |step| target.is_met(step));
-            inquiry.turn.note_steps(stepper.step());
-            Ok(outcome)
+            let (mut target, from) = (Target::read(text, stepper)?, stepper.step());
+            let outcome = advance_to(&mut target, inquiry, stepper);
+            // Earlier releases ran to the end, and their transcripts say so.
+            let stands = inquiry.turn.is_replay() || matches!(outcome, Some(Outcome::Interrupted));
+            let Some(mistake) = target.mistake().filter(|_| !stands) else { return Ok(outcome) };
+            stepper.rewind(from);
+            Err(match outcome {
+                Some(Outcome::OutOfFuel | Outcome::OutOfMemory) => {
+                    Failure::from(mistake).note("the run was followed only as far as the limits allow")
+                }
+                _ => mistake.into(),
+            })
         })
     }
 
@@ -212,10 +207,35 @@ impl Session {
     }
 }
 
+/// Gives `None` if the target is met.
+fn advance_to(target: &mut Target, inquiry: &mut Inquiry, stepper: &mut Stepper) -> Option<Outcome> {
+    let fuel = inquiry.turn.steps_before_recorded_stop(Some(stepper)).unwrap_or(inquiry.fuel());
+    let (from, start) = (stepper.step(), stepper.machine().clone());
+    let outcome = stepper.advance(inquiry.allowance(fuel.min(PATIENCE)), |step| target.is_met(step));
+    if !matches!(outcome, Some(Outcome::OutOfFuel)) {
+        return outcome;
+    }
+    // A cycle that has been gone round without meeting the target never will meet it.
+    if stepper.dialect == Dialect::Calculus
+        && let Some(Divergence::Repeats { focus, step }) = inquiry.repetition(&start, fuel)
+    {
+        stepper.rewind(from + step);
+        return Some(Outcome::Diverges(Divergence::Repeats { focus, step: from + step }));
+    }
+    let outcome =
+        stepper.advance(inquiry.allowance(fuel.saturating_sub(PATIENCE)), |step| target.is_met(step));
+    inquiry.turn.note_steps(stepper.step());
+    outcome
+}
+
 /// Newcomers leave out the colon, misspell a tactic, or try one with no proof open.
 fn suggest_command(text: &str, is_proving: bool, diagnostic: Diagnostic) -> Diagnostic {
     let word = first_word(text);
-    if word.len() < 2 || text.trim_start()[word.len()..].starts_with(['(', '/', ':']) {
+    if word == "when" {
+        diagnostic.hint(
+            "`when` belongs to the goal above it: indent the line, or at the prompt start it with Alt-Enter",
+        )
+    } else if word.len() < 2 || text.trim_start()[word.len()..].starts_with(['(', '/', ':']) {
         diagnostic
     } else if let Some(manual) = Manual::find(word) {
         diagnostic.hint(format!("commands start with a colon: `{}`", manual.usage()))

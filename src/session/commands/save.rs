@@ -28,10 +28,13 @@ impl Session {
             ))
             .hint(format!("choose another name, or overwrite it with `:save --force {written}`")));
         }
-        let text = self.transcript().to_text()?;
+        let (text, entries) = match files::has_extension(&path, "ciu") {
+            true => self.script()?,
+            false => (self.transcript().to_text()?, self.records.len()),
+        };
         files::write_atomically(&path, &text)?;
         self.own(&path, &text);
-        Ok(Answer::Saved { path: written.display().to_string(), entries: self.records.len() })
+        Ok(Answer::Saved { path: written.display().to_string(), entries })
     }
 
     fn own(&mut self, path: &Path, text: &str) {
@@ -70,6 +73,8 @@ impl Session {
         };
         // Someone else's transcript must not choose this user's limits, or the program that is run as `erlc`.
         self.state.now.settings = settings;
+        // Nor which files a `:reload` reads.
+        self.state.now.loads = None;
         if recorded.is_none() {
             self.follow_settings();
         }

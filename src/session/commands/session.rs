@@ -1,4 +1,4 @@
-//! The commands about the session itself. `:load`, `:save` and `:replay` are in the files beside this one.
+//! The commands about the session itself. Those that read or write files are in the files beside this one.
 
 use std::sync::Arc;
 
@@ -14,10 +14,31 @@ pub const MANUALS: &[Manual] = &[
         name: "load",
         arguments: "FILE [as NAME]",
         summary: "run a script, or load an Erlang module",
-        details: "A script takes effect whole or not at all. A `.core` file needs no Erlang. A `.erl` file is \
+        details: "A script takes effect whole or not at all, and if it ends inside a proof, that stays open. \
+                  A `.core` file needs no Erlang. A `.erl` file is \
                   compiled with `erlc`, which runs its parse transforms; see the settings `erlc`, `include` and \
                   `define`. `as NAME` loads a module under another name, so that two versions can be compared.",
         example: ":load scripts/paper.ciu",
+    },
+    Manual {
+        command: Command::Reload,
+        name: "reload",
+        arguments: "",
+        summary: "load the loaded files again, in place of what they gave before",
+        details: "The session goes back to just before its first `:load`, and loads the same files as they are now, \
+                  with the last one that was refused. What was entered since is dropped and listed, but the settings \
+                  stay. If a file is refused nothing changes, and `:undo` takes a whole reload back.",
+        example: ":load scripts/tour.ciu\n:reload",
+    },
+    Manual {
+        command: Command::Edit,
+        name: "edit",
+        arguments: "[FILE]",
+        summary: "open a file in your editor, and then reload",
+        details: "The file is the last one loaded, unless another is named, which is then loaded too. The editor is \
+                  `$VISUAL`, `$EDITOR` or `vi`. Outside the shell, `ciu run --watch FILE` runs a script whenever it \
+                  is saved.",
+        example: ":edit proofs.ciu",
     },
     Manual {
         command: Command::Dialect,
@@ -33,7 +54,7 @@ pub const MANUALS: &[Manual] = &[
         name: "undo",
         arguments: "",
         summary: "take back the last entry that changed the session",
-        details: "That may be a definition, a tactic, a setting, a whole `:load` or a `:reset`.",
+        details: "That may be a definition, a tactic, a setting, a whole `:load` or `:reload`, or a `:reset`.",
         example: "def X = 1\n:undo",
     },
     Manual {
@@ -56,11 +77,12 @@ pub const MANUALS: &[Manual] = &[
     Manual {
         command: Command::Save,
         name: "save",
-        arguments: "[--force] FILE.ron",
-        summary: "write the session as a transcript",
-        details: "A transcript stands alone: it has every entry, answer, proof and loaded file. A file that this \
-                  session did not write is overwritten only with `--force`.",
-        example: ":ciu X + Y === Y + X\n:save swap.ron",
+        arguments: "[--force] FILE",
+        summary: "write the session as a transcript, or as a script",
+        details: "A transcript, `FILE.ron`, stands alone: it has every entry, answer, proof and loaded file. A script, \
+                  `FILE.ciu`, has the entries that still stand, without what was undone, aborted or reset. A file \
+                  that this session did not write is overwritten only with `--force`.",
+        example: ":ciu X + Y === Y + X\n:save swap.ron\n:save swap.ciu",
     },
     Manual {
         command: Command::Replay,
@@ -150,13 +172,15 @@ impl Session {
     }
 
     pub(super) fn undo(&mut self) -> Result<Answer, Failure> {
-        let entry = self.state.undo().ok_or_else(|| Failure::bad("there is nothing to undo"))?;
+        let (entry, record) = self.state.undo().ok_or_else(|| Failure::bad("there is nothing to undo"))?;
+        self.undone.push(record..self.records.len());
         Ok(Answer::Undone { entry, proof: self.state.now.proof.as_ref().and_then(|proof| proof.view(false)) })
     }
 
     pub(super) fn reset(&mut self) -> Answer {
         self.state.reset();
         (self.stepper, self.last_goal) = (None, None);
+        self.awaited_load.take_if(|_| self.depth == 0);
         Answer::Reset
     }
 }

@@ -8,7 +8,7 @@ use crate::tactic;
 use crate::transcript::{Record, Summary};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Part {
+pub enum Part {
     /// A definition or a theorem.
     Name(String),
     LastGoal,
@@ -18,7 +18,7 @@ pub(super) enum Part {
     Proof,
 }
 
-pub(super) struct Dependence<'a> {
+pub struct Dependence<'a> {
     text: &'a str,
     pub command: Option<Command>,
     reads: Vec<Part>,
@@ -62,6 +62,10 @@ impl<'a> Dependence<'a> {
         let was_undoable = matches!(command, Some(Load | Replay))
             || writes.iter().any(|part| matches!(part, Name(_) | Proof));
         Self { text, command, reads, writes, was_undoable }
+    }
+
+    pub fn touches(&self, part: &Part) -> bool {
+        self.reads(part) || self.writes.contains(part)
     }
 
     pub fn reads(&self, part: &Part) -> bool {

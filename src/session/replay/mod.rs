@@ -3,6 +3,7 @@
 mod dependence;
 mod upgrade;
 
+pub(super) use dependence::{Dependence, Part};
 pub use upgrade::Upgrade;
 
 use super::{Entry, Observer, Session};
@@ -91,7 +92,7 @@ impl Session {
 }
 
 /// Each record with those of the entries that it ran, and its number among them all.
-fn groups(records: &[Record]) -> impl Iterator<Item = (usize, &[Record])> {
+pub(super) fn groups(records: &[Record]) -> impl Iterator<Item = (usize, &[Record])> {
     let mut rest = records;
     std::iter::from_fn(move || {
         let (number, (first, later)) = (records.len() - rest.len() + 1, rest.split_first()?);

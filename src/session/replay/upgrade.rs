@@ -196,7 +196,7 @@ impl Session {
         today: Option<&Answer>,
     ) -> Option<&'static str> {
         let upgrade = self.upgrade.as_ref()?;
-        let is_stepping = entry.reads(&Part::Stepper) || entry.writes.contains(&Part::Stepper);
+        let is_stepping = entry.touches(&Part::Stepper);
         let stepped = self.stepper.as_ref().filter(|_| is_stepping).map(|stepper| stepper.start().to_term());
         let (goal, terms) = self.turn.subject();
         let terms: Vec<_> =

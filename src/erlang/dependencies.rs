@@ -33,6 +33,8 @@ struct Survey {
     /// The version's modules whose names it has as data.
     mentions: BTreeSet<Symbol>,
     makes_names: bool,
+    /// Whether it names `md5` or `vsn`, which `module_info` computes from all of a module's code.
+    names_checksum: bool,
     /// Whether it gives computed arguments to code that may take them for modules.
     hands_out_names: bool,
     has_called: Vec<Known>,
@@ -95,8 +97,8 @@ impl<'a> Dependencies<'a> {
         let mut found = Found::default();
         found.reach(export);
         let (mut mentioned, mut loaded, mut described) =
-            (BTreeSet::<Symbol>::new(), BTreeSet::new(), BTreeSet::new());
-        let (mut hands_out_names, mut makes_names) = (false, false);
+            (BTreeSet::<Symbol>::new(), BTreeSet::new(), BTreeSet::<Known>::new());
+        let (mut hands_out_names, mut makes_names, mut names_checksum) = (false, false, false);
         while !found.pending.is_empty() {
             while let Some(survey) = found.pending.pop().and_then(|name| self.surveys.get(&name)) {
                 survey.calls.iter().for_each(|&callee| found.reach(callee));
@@ -111,7 +113,9 @@ impl<'a> Dependencies<'a> {
                 mentioned.extend(&survey.mentions);
                 hands_out_names |= survey.hands_out_names;
                 makes_names |= survey.makes_names;
+                names_checksum |= survey.names_checksum;
             }
+            described.iter().filter(|_| names_checksum).for_each(|&known| self.add_code(known, &mut found));
             let named = self
                 .modules
                 .keys()
@@ -184,6 +188,7 @@ impl Survey {
         match term.view() {
             (Head::Atom(name), _) if modules.contains_key(name) => drop(self.mentions.insert(*name)),
             (Head::Atom(name), _) if NAMING_TAGS.contains(&name.as_str()) => self.hands_out_names = true,
+            (Head::Atom(name), _) if *name == "md5" || *name == "vsn" => self.names_checksum = true,
             // As a value, it can be called with anything.
             (Head::External(mfa), _) => {
                 self.note_call(*mfa, &vec![Term::leaf(Head::Bound(0)); mfa.arity], modules)

@@ -142,6 +142,8 @@ fn a_function_depends_on_the_code_that_it_names() {
             ),
             (Unknown, "f(Manager, Handler) -> gen_event:add_handler(Manager, Handler, [])."),
             (Unknown, "f(Module) -> rpc:multicall([node()], Module, init, [1], infinity)."),
+            (Unknown, "f() -> ?M:module_info(md5). g() -> «1¦2»."),
+            (Proved, "f() -> ?M:module_info(exports). g() -> «1¦2»."),
             (Unknown, "f(Forms) -> erl_eval:exprs(Forms, [])."),
             (Unknown, "f() -> process_flag(error_handler, m00)."),
             (Proved, "f() -> spawn(?M, g, []). g() -> 1. h() -> «1¦2»."),
@@ -217,6 +219,7 @@ fn a_stack_trace_is_not_lost_sight_of_outside_the_code() {
         "{badrpc, {'EXIT', {_, S}}} = rpc:call(node(), erlang, apply, [fun «a¦b»/1, [X]]), element(2, hd(S))",
         "{error, {_, [{_, F, _, _} | _]}} = proc_lib:start(erlang, apply, [fun «a¦b»/1, [X]]), F",
         "«¦\n»process_info(self(), X)",
+        "erlang:fun_info(fun «a¦b»/1, X)",
         "try «a¦b»(X) catch _:_:S -> try maps:get(k, S) catch _:{badmap, T} -> element(2, hd(T)) end end",
     ];
     let cases = cases.map(|body| format!("f(X) -> {body}. a(1) -> ok. b(1) -> ok."));

@@ -15,6 +15,9 @@ use crate::term::{Goal, Head, Mfa, Term, deep};
 const ABOUT_THE_STACK: [&str; 4] =
     ["current_stacktrace", "current_function", "current_location", "backtrace"];
 
+/// The built-ins that can tell what a trace does: the names of functions, and where they stand.
+const ABOUT_CODE: [&str; 4] = ["process_info", "fun_info", "fun_info_mfa", "fun_to_list"];
+
 /// The modules whose functions only log what they are given.
 const LOGGERS: [&str; 3] = ["logger", "error_logger", "lager"];
 
@@ -226,7 +229,7 @@ impl Flow<'_> {
                     (self.receives, self.hears_of_crashes, self.grew) = (true, true, true);
                 }
                 if let Head::External(mfa) = head {
-                    if mfa.module == "erlang" && mfa.function == "process_info" {
+                    if mfa.module == "erlang" && ABOUT_CODE.contains(&mfa.function.as_str()) {
                         return Err(LooksInside);
                     }
                     if !self.hears_of_crashes && REPORTERS.contains(&mfa.module.as_str()) {

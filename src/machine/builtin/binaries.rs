@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use dashu_int::UBig;
 
-use super::PureTable;
 use super::value::{
     Answer, Fault, Piece, atom, badarg, binary, bits, byte_list, cells, each_piece, elements, from_bytes,
     integer, look, natural, or_badarg, require, small, tuple, unsupported, within_limit,
 };
+use super::{NodeTable, PureTable};
+use crate::machine::Runtime;
 use crate::term::{Head, Term};
 
 pub const ERLANG: PureTable = &[
@@ -53,10 +54,13 @@ pub const BINARY: PureTable = &[
         let bytes = or_badarg(UBig::try_from(integer(&a[0])?.clone()).ok())?.to_be_bytes();
         Ok(from_bytes(if bytes.is_empty() { &[0] } else { &bytes }))
     }),
-    ("match", 2, |a| Ok(occurrences(&a[0], &a[1])?.first().map_or_else(|| Term::atom("nomatch"), place))),
-    ("matches", 2, |a| Ok(Term::list(occurrences(&a[0], &a[1])?.iter().map(place)))),
-    ("split", 2, |a| split(&a[0], &a[1], &Term::nil())),
-    ("split", 3, |a| split(&a[0], &a[1], &a[2])),
+];
+
+pub const SEARCHES: NodeTable = &[
+    ("match", 2, |a, node| Ok(occurrences(a, node)?.first().map_or_else(|| Term::atom("nomatch"), place))),
+    ("matches", 2, |a, node| Ok(Term::list(occurrences(a, node)?.iter().map(place)))),
+    ("split", 2, |a, node| split(a, &Term::nil(), node)),
+    ("split", 3, |a, node| split(a, &a[2], node)),
 ];
 
 /// Built-ins that want a binary differ in what they make of other bit strings, even between releases.
@@ -106,16 +110,25 @@ fn place(range: &Range<usize>) -> Term {
     Term::tuple([Term::int(range.start), Term::int(range.len())])
 }
 
-/// From the left and without overlap, the longest pattern at each place.
-fn occurrences(subject: &Term, patterns: &Term) -> Answer<Vec<Range<usize>>> {
-    let bytes = whole_bytes(subject)?;
-    // The BEAM does not look at the patterns, good or bad.
-    if bytes.is_empty() {
-        return Ok(Vec::new());
+/// Of the second argument in the first.
+fn occurrences(a: &[Term], node: &Runtime) -> Answer<Vec<Range<usize>>> {
+    let bytes = whole_bytes(&a[0])?;
+    // With nothing to search, OTP 25 does not look at the patterns, and OTP 27 does.
+    match (bytes.is_empty(), node.release.0, patterns(&a[1])) {
+        (true, ..=25, _) => Ok(Vec::new()),
+        (true, 26, Err(Fault::Error(_))) => unsupported("a search of the empty binary for a bad pattern"),
+        (_, _, patterns) => Ok(find_all(bytes, &patterns?)),
     }
-    let patterns = if let Head::Cons = look(patterns)? { elements(patterns)? } else { vec![patterns] };
+}
+
+fn patterns(given: &Term) -> Answer<Vec<&[u8]>> {
+    let patterns = if let Head::Cons = look(given)? { elements(given)? } else { vec![given] };
     let patterns = patterns.into_iter().map(whole_bytes).collect::<Answer<Vec<_>>>()?;
-    require(patterns.iter().all(|pattern| !pattern.is_empty()))?;
+    require(patterns.iter().all(|pattern| !pattern.is_empty())).map(|()| patterns)
+}
+
+/// From the left and without overlap, the longest pattern at each place.
+fn find_all(bytes: &[u8], patterns: &[&[u8]]) -> Vec<Range<usize>> {
     let (mut found, mut at) = (Vec::new(), 0);
     while at < bytes.len() {
         let longest =
@@ -123,10 +136,10 @@ fn occurrences(subject: &Term, patterns: &Term) -> Answer<Vec<Range<usize>>> {
         found.extend(longest.map(|length| at..at + length));
         at += longest.unwrap_or(1);
     }
-    Ok(found)
+    found
 }
 
-fn split(subject: &Term, patterns: &Term, options: &Term) -> Answer {
+fn split(a: &[Term], options: &Term, node: &Runtime) -> Answer {
     let (mut global, mut trim, mut trim_all) = (false, false, false);
     for option in cells(options) {
         let option = match option {
@@ -145,7 +158,7 @@ fn split(subject: &Term, patterns: &Term, options: &Term) -> Answer {
             _ => return badarg(),
         }
     }
-    let (separators, bytes) = (occurrences(subject, patterns)?, binary(subject)?);
+    let (separators, bytes) = (occurrences(a, node)?, binary(&a[0])?);
     let (mut pieces, mut start) = (Vec::new(), 0);
     for separator in separators.iter().take(if global { usize::MAX } else { 1 }) {
         pieces.push(&bytes[start..separator.start]);

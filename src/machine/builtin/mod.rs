@@ -80,6 +80,7 @@ const PURE: &[(&str, PureTable)] = &[
 
 const ON_NODE: &[(&str, NodeTable)] = &[
     (OWN_MODULE, maps::OWN),
+    ("binary", binaries::SEARCHES),
     ("erlang", lists::ERLANG_COMPARING),
     ("erlang", maps::ERLANG),
     ("erlang", numbers::SIGNS),

@@ -149,5 +149,5 @@ fn dispatch(arguments: &Arguments, settings: Settings, console: &mut Console) ->
 
 fn positive_seconds(text: &str) -> Result<f64, String> {
     let seconds = settings::seconds(text).map_err(|expected| format!("expected {expected}"))?;
-    if seconds > 0.0 { Ok(seconds) } else { Err("expected more than 0 seconds".to_owned()) }
+    if seconds > 0.0 { Ok(seconds) } else { Err("expected a number of seconds above 0".to_owned()) }
 }

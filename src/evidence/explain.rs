@@ -2,29 +2,43 @@
 
 use rustc_hash::FxHashMap;
 
+use super::citing::{Citations, Sources, used_by};
 use super::outline::pieces;
 use super::wording::{self, listed};
-use super::{Line, Outline, Piece};
-use crate::kernel::{Lemma, Measure, Proof, Sequent, Statement, Step, Target, Test, Theorem, Theory, Wanted};
+use super::{Line, Nested, Outline, Piece};
+use crate::kernel::{
+    Claim, Lemma, Measure, Proof, Sequent, Statement, Step, Target, Test, Theorem, Theory, Wanted,
+};
 use crate::machine::{Code, Meter};
 use crate::term::{Head, Name, Relation, Side, Substitution, Term, deep};
 
-/// The lemmas and the derivation of each direction.
-pub fn proof(theorem: &Theorem, code: &dyn Code) -> Outline {
-    let (goal, proof) = (theorem.goal(), theorem.proof());
+/// The lemmas and the derivation of each direction. What `sources` has is cited, and not proved again.
+pub fn proof(theorem: &Theorem, code: &dyn Code, sources: &Sources) -> Outline {
+    let (goal, proof, in_full) = (theorem.goal(), theorem.proof(), sources.in_full);
     let meter = Meter::with_work(u64::MAX);
     let theory = Theory::of(goal, code, &meter);
+    let citations = Citations::of(proof, sources, |lemma| !in_full && is_routine(&lemma.statement.claim));
+    let narrated = |start: Option<Sequent>, group, steps: &[Step]| {
+        let mut narrator =
+            Narrator { proof, theory: &theory, citations: &citations, in_full, group, steps: steps.iter() };
+        with_unfoldings_joined(narrator.derivation(start, 1).lines)
+    };
     let mut outline = Vec::new();
-    for (index, lemma) in proof.lemmas.iter().enumerate() {
-        let heading = [
-            pieces![Piece::Heading(format!("Lemma {}.", index + 1)), " "],
-            wording::statement(&lemma.statement),
-        ];
+    for &(index, is_folded) in &citations.shown {
+        let lemma = &proof.lemmas[index];
+        let title = citations.cite(index).replacen("lemma", "Lemma", 1);
+        let heading =
+            [pieces![Piece::Heading(format!("{title}.")), " "], wording::statement(&lemma.statement)];
         let mut lines = vec![Line { depth: 0, pieces: heading.concat() }];
-        lines.extend(method(lemma).map(|pieces| Line { depth: 1, pieces }));
-        let start = Sequent::open(&lemma.statement, &lemma.measure, &theory);
-        let mut narrator = Narrator { proof, theory: &theory, group: lemma.group, steps: lemma.steps.iter() };
-        lines.extend(narrator.derivation(start.ok().flatten(), 1).lines);
+        if is_folded {
+            let way = if lemma.measure == Measure::None { " Routine" } else { " A routine induction" };
+            let grounds = by(citations.names_beneath(proof, &lemma.steps));
+            lines[0].pieces.extend([pieces![way], grounds, pieces!["."]].concat());
+        } else {
+            lines.extend(method(lemma).map(|pieces| Line { depth: 1, pieces }));
+            let start = Sequent::open(&lemma.statement, &lemma.measure, &theory);
+            lines.extend(narrated(start.ok().flatten(), lemma.group, &lemma.steps));
+        }
         outline.extend(with_plain_names(lines));
     }
     for (&lower, steps) in goal.lower_sides().iter().zip(&proof.directions) {
@@ -45,11 +59,21 @@ pub fn proof(theorem: &Theorem, code: &dyn Code) -> Outline {
         ];
         let mut lines = vec![Line { depth: 0, pieces: heading }];
         let start = Sequent::open(&statement, &Measure::None, &theory);
-        let mut narrator = Narrator { proof, theory: &theory, group: u32::MAX, steps: steps.iter() };
-        lines.extend(narrator.derivation(start.ok().flatten(), 1).lines);
+        lines.extend(narrated(start.ok().flatten(), u32::MAX, steps));
         outline.extend(with_plain_names(lines));
     }
     outline
+}
+
+/// That a run ends, or gives a value of some type, is what a reader expects and would skip.
+fn is_routine(claim: &Claim) -> bool {
+    claim.wanted == Wanted::Ends && *claim != Claim::falsehood()
+}
+
+/// `, by a and b`, or nothing.
+fn by(sources: Vec<String>) -> Vec<Piece> {
+    let lead = if sources.is_empty() { "" } else { ", by " };
+    [pieces![lead], listed(sources.into_iter().map(|source| pieces![source]).collect())].concat()
 }
 
 /// Why the expression of a theorem from [`super::diverges`] never ends.
@@ -74,11 +98,12 @@ pub fn divergence(theorem: &Theorem) -> Outline {
 
 /// A subgoal, as the statement that is left to prove.
 pub fn subgoal(statement: &Statement) -> Outline {
-    let given = wording::conditions(statement).into_iter().enumerate().map(|(position, given)| Line {
+    let nested = Nested::of(statement.clone());
+    let given = nested.premises().into_iter().enumerate().map(|(position, given)| Line {
         depth: 0,
         pieces: [pieces![if position == 0 { "given " } else { "  and " }], given].concat(),
     });
-    let claim = Line { depth: 0, pieces: [pieces![" show "], wording::claim(&statement.claim)].concat() };
+    let claim = Line { depth: 0, pieces: [pieces![" show "], nested.claim()].concat() };
     with_plain_names(given.chain([claim]).collect())
 }
 
@@ -96,6 +121,8 @@ fn method(lemma: &Lemma) -> Option<Vec<Piece>> {
 struct Narrator<'a> {
     proof: &'a Proof,
     theory: &'a Theory<'a>,
+    citations: &'a Citations,
+    in_full: bool,
     group: u32,
     steps: std::slice::Iter<'a, Step>,
 }
@@ -130,14 +157,38 @@ impl Narrator<'_> {
                 }
                 _ => {
                     current = premises.pop();
+                    let steps = self.steps.as_slice();
                     let aside = deep(|| self.derivation(premises.pop(), depth + 1));
-                    lines.extend(aside.lines);
+                    match (step, lines.last_mut()) {
+                        (Step::Have(claim), Some(line)) if !self.in_full && is_routine(claim) => {
+                            let grounds = by(self.cited_in(&steps[..steps.len() - self.steps.len()]));
+                            line.pieces =
+                                [pieces!["First, "], wording::claim(claim), grounds, pieces!["."]].concat();
+                        }
+                        _ => lines.extend(aside.lines),
+                    }
                 }
             }
         }
         let is_impossible = lines.iter().all(is_unfolding);
         lines.push(contradiction(depth));
         Story { lines, is_impossible }
+    }
+
+    fn source(&self, index: usize) -> String {
+        let cited = self.citations.cite(index);
+        match self.proof.lemmas.get(index).filter(|lemma| lemma.group == self.group) {
+            Some(lemma) if lemma.measure == Measure::Depth => format!("the coinduction hypothesis ({cited})"),
+            Some(_) => format!("the induction hypothesis ({cited})"),
+            None => cited,
+        }
+    }
+
+    fn cited_in(&self, steps: &[Step]) -> Vec<String> {
+        let mut sources: Vec<_> = used_by(steps).map(|index| self.source(index)).collect();
+        sources.sort();
+        sources.dedup();
+        sources
     }
 
     /// The cases that can arise, each under its condition.
@@ -193,15 +244,8 @@ impl Narrator<'_> {
             }
             Step::Use { lemma: index, instance } | Step::Coinduct { lemma: index, instance } => {
                 let lemma = self.proof.lemmas.get(*index)?;
-                let source = match step {
-                    Step::Coinduct { .. } => format!("the coinduction hypothesis (Lemma {})", index + 1),
-                    _ if lemma.group == self.group => {
-                        format!("the induction hypothesis (Lemma {})", index + 1)
-                    }
-                    _ => format!("Lemma {}", index + 1),
-                };
                 let conclusion = lemma.statement.claim.map(|term| term.substitute(instance));
-                sentence(pieces!["By ", source, ", "], wording::claim(&conclusion), ".")
+                sentence(pieces!["By ", self.source(*index), ", "], wording::claim(&conclusion), ".")
             }
             Step::Have(claim) => sentence(pieces!["First, "], wording::claim(claim), ":"),
             Step::Compare if claim.wanted == Wanted::Ends => Some(pieces!["It ends."]),
@@ -258,6 +302,21 @@ const UNFOLD: &str = "Unfold ";
 
 fn is_unfolding(line: &Line) -> bool {
     line.pieces.first() == Some(&Piece::from(UNFOLD))
+}
+
+/// Makes one sentence of each run of unfoldings.
+fn with_unfoldings_joined(lines: Outline) -> Outline {
+    let runs = lines.chunk_by(|a, b| is_unfolding(a) && is_unfolding(b) && a.depth == b.depth);
+    let joined = |run: &[Line]| {
+        let [first, _, ..] = run else { return run[0].clone() };
+        let call = |line: &Line| match &line.pieces[1..] {
+            [call, Piece::Text(side)] => pieces![call.clone(), side.trim_end_matches('.')],
+            other => other.to_vec(),
+        };
+        let calls = listed(run.iter().map(call).collect());
+        Line { depth: first.depth, pieces: [pieces![UNFOLD], calls, pieces!["."]].concat() }
+    };
+    runs.map(joined).collect()
 }
 
 fn contradiction(depth: usize) -> Line {

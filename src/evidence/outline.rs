@@ -1,6 +1,6 @@
 //! Prose with terms in it, nested by depth, for any renderer to lay out.
 
-use crate::term::Term;
+use crate::term::{Substitution, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Piece {
@@ -20,6 +20,16 @@ pub struct Line {
 }
 
 pub type Outline = Vec<Line>;
+
+/// The pieces with the substitution made in each term.
+pub fn substituted(mut pieces: Vec<Piece>, substitution: &Substitution) -> Vec<Piece> {
+    for piece in &mut pieces {
+        if let Piece::Term(term) = piece {
+            term.substitute_in_place(substitution);
+        }
+    }
+    pieces
+}
 
 impl From<&str> for Piece {
     fn from(text: &str) -> Self {

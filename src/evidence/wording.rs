@@ -6,7 +6,7 @@ use crate::kernel::{Claim, Constraint, Evaluation, Kinds, Sort, Statement, Test,
 use crate::term::{Dialect, Errors, Head, Term};
 
 const ENDS_WITH: Piece = Piece::Symbol(" ⇓ ", " ==> ");
-const BELOW: Piece = Piece::Symbol(" ≤ ", " <= ");
+pub(super) const BELOW: Piece = Piece::Symbol(" ≤ ", " <= ");
 const AT_LEAST: Piece = Piece::Symbol(" ≥ ", " >= ");
 const DIFFERS: Piece = Piece::Symbol(" ≠ ", " /= ");
 

@@ -3,14 +3,14 @@
 use super::derivation::Derivation;
 use super::marked::{bounded, bounded_rows, note};
 use super::run::Run;
-use crate::evidence::{Outline, Piece, explain};
+use crate::evidence::{Outline, Piece};
 use crate::failure::Failure;
 use crate::inquiry::Verdict;
 use crate::kernel::Theorem;
 use crate::relations::{Judgement, Notion};
 use crate::render::{self, Line, Look, Row, Style, Writer, counted};
 use crate::search::Ruling;
-use crate::session::{Answer, Event, Session, Settings};
+use crate::session::{Answer, Event, ProofView, Session, Settings};
 use crate::stepper::Outcome;
 use crate::syntax::printable;
 use crate::term::Side;
@@ -75,7 +75,14 @@ impl Document {
         let mut session =
             Session::new(Settings { rows: ROWS, memory: settings.memory, ..Settings::default() });
         let mut builder = Builder { most_states, ..Builder::default() };
-        let corrected = session.replay(transcript, name, &mut |event: &Event| builder.add(event))?;
+        let mut rehearse = Session::rehearser();
+        let corrected = session.replay(transcript, name, &mut |event: &Event| {
+            let lacks_goals = matches!(
+                event.answer,
+                Answer::Proving { proof: None, .. } | Answer::Undone { proof: None, .. }
+            );
+            builder.add(event, lacks_goals.then(|| rehearse(event.session, event.entry.text)).flatten());
+        })?;
         let mut summary = summary(&builder.entries);
         if corrected > 0 {
             let entries = counted(corrected as u64, "entry");
@@ -118,7 +125,8 @@ struct Builder {
 }
 
 impl Builder {
-    fn add(&mut self, event: &Event) {
+    /// `goals` is what an open proof shows after the entry.
+    fn add(&mut self, event: &Event, goals: Option<ProofView>) {
         if let (Some(offered), Answer::Explained { outline, .. }) = (self.offered.take(), event.answer)
             && offered == *outline
             && let Some(last) = self.loaded.last_mut().or(self.entries.last_mut())
@@ -130,6 +138,11 @@ impl Builder {
             .fold(Line::default(), |line, (style, text)| line.add(style, text));
         let (comment, comment_rest) = bounded(event.entry.comment);
         let mut blocks = self.blocks(event.answer, event.session);
+        blocks.extend(goals.map(|goals| {
+            let mut out = Writer::new(event.session, LOOK);
+            out.proof(&goals);
+            self::text(out)
+        }));
         blocks.retain(|block| !matches!(block, Block::Text(rows) if rows.is_empty()));
         let entry = Entry {
             comment: printable(&comment.replace("\r\n", "\n")).into_owned() + &comment_rest,
@@ -201,7 +214,7 @@ impl Builder {
     /// What the kernel checked for a verdict.
     fn evidence(&mut self, judgement: &Judgement, session: &Session) -> Vec<Block> {
         let out = || Writer::new(session, LOOK);
-        let explained = |theorem: &Theorem| explain::proof(theorem, &*session.code());
+        let explained = |theorem: &Theorem| session.outline_of(theorem);
         let (found, converse) = match &judgement.verdict {
             Verdict::Proved(theorem) => {
                 let title =

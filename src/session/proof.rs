@@ -6,9 +6,9 @@ use crate::failure::Failure;
 use crate::inquiry::Inquiry;
 use crate::kernel::Theorem;
 use crate::prover::Setting;
-use crate::syntax::{Printer, first_word};
+use crate::syntax::{Printer, Scope, first_word};
 use crate::tactic::{self, Attempt, Tactic};
-use crate::term::{Goal, Observation, Term};
+use crate::term::{Goal, Observation, Symbol, Term};
 
 #[derive(Clone)]
 pub struct Proof {
@@ -17,6 +17,8 @@ pub struct Proof {
     /// Whether it starts where the automation stalls, and not at the goal itself.
     takes_over: bool,
     progress: Progress,
+    /// Those that `lemma` has stated.
+    pub lemmas: Vec<(Symbol, Goal)>,
 }
 
 #[derive(Clone)]
@@ -37,7 +39,13 @@ pub struct Workbench<'a> {
 
 impl Proof {
     pub fn new(name: &str, goal: Goal, takes_over: bool) -> Self {
-        Self { name: name.to_owned(), goal, takes_over, progress: Progress::Replayed(Vec::new()) }
+        Self {
+            name: name.to_owned(),
+            goal,
+            takes_over,
+            progress: Progress::Replayed(Vec::new()),
+            lemmas: Vec::new(),
+        }
     }
 
     /// The proof as it stands, after running any tactics that a replay passed over.
@@ -46,12 +54,13 @@ impl Proof {
             Progress::Live(attempt) => return Ok(attempt.clone()),
             Progress::Replayed(texts) => (self.goal.clone(), texts),
         };
+        let reserved = bench.names.names();
         let mut attempt =
-            bench.work("the proof cannot start", move |setting| Attempt::new(&goal, setting))?;
+            bench.work("the proof cannot start", move |setting| Attempt::new(&goal, reserved, setting))?;
         if self.takes_over {
             // If the automation runs out of time, the goal itself is still a place to start from.
-            let goal = attempt.goal().clone();
-            attempt = bench.work("", move |setting| Attempt::resume(&goal, setting)).unwrap_or(attempt);
+            let start = attempt.clone();
+            attempt = bench.work("", move |setting| Ok(start.resume(setting))).unwrap_or(attempt);
         }
         for text in texts {
             let again = bench.apply(attempt, text).map_err(|failure| {
@@ -74,6 +83,12 @@ impl Proof {
         only_looks: bool,
         bench: &Workbench,
     ) -> Result<Option<ProofView>, Failure> {
+        if first_word(text) == "lemma"
+            && let Ok(Tactic::Lemma { name, goal }) =
+                tactic::read(text, bench.names.dialect, &bench.names, &[])
+        {
+            self.lemmas.push((name, Goal { observation: bench.observation, ..*goal }));
+        }
         if let (Progress::Replayed(texts), true) = (&mut self.progress, bench.inquiry.turn.is_replay()) {
             texts.extend((!only_looks).then(|| text.to_owned()));
             return Ok(None);
@@ -85,6 +100,16 @@ impl Proof {
             goals: if only_looks { Outline::new() } else { view.goals },
             ..view
         }))
+    }
+
+    /// The tactics that a replay has passed over.
+    pub fn passed_over(&self) -> Option<&[String]> {
+        if let Progress::Replayed(texts) = &self.progress { Some(texts) } else { None }
+    }
+
+    /// The proof before its first tactic.
+    pub fn unstarted(&self) -> Self {
+        Self::new(&self.name, self.goal.clone(), self.takes_over)
     }
 
     pub fn view(&self, all: bool) -> Option<ProofView> {
@@ -112,7 +137,7 @@ impl Proof {
 
 impl Workbench<'_> {
     fn apply(&self, attempt: Attempt, text: &str) -> Result<(Attempt, Outline), Failure> {
-        let mut tactic = tactic::read(text, self.names.dialect, &self.names, &attempt.names())?;
+        let mut tactic = tactic::read(text, self.names.dialect, &self.names, &attempt.unknowns())?;
         if let Tactic::Lemma { goal, .. } = &mut tactic {
             goal.observation = self.observation;
         }

@@ -1,19 +1,24 @@
 //! The theorems that a session has proved.
 
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashSet;
 
 use super::modules::Modules;
 use super::{Answer, Statement};
-use crate::evidence::explain;
+use crate::evidence::{Outline, Sources, explain};
 use crate::kernel::Theorem;
+use crate::machine::Code;
 use crate::syntax::{self, Diagnostic};
-use crate::term::{Dialect, Symbol};
+use crate::term::{Dialect, Goal, Symbol};
 
 struct Kept {
     name: Symbol,
     theorem: Theorem,
     /// What it is about.
     modules: Modules,
+    /// The lemmas that were stated in its proof, if that was by hand.
+    lemmas: OnceLock<Vec<(Symbol, Goal)>>,
 }
 
 /// In the order in which they were proved. Undoing cuts off the end.
@@ -37,7 +42,7 @@ impl Theorems {
     }
 
     pub fn keep(&mut self, name: &str, theorem: Theorem, modules: Modules) {
-        self.0.push(Kept { name: name.into(), theorem, modules });
+        self.0.push(Kept { name: name.into(), theorem, modules, lemmas: OnceLock::new() });
     }
 
     pub fn since<'a>(&'a self, start: usize, modules: &'a Modules) -> InForce<'a> {
@@ -73,7 +78,29 @@ impl<'a> InForce<'a> {
         self.visible().filter(is_usable).map(|kept| (kept.name, kept.theorem.clone())).collect()
     }
 
-    pub fn explain(self, name: &str) -> Result<Answer, Diagnostic> {
+    /// Notes the names of the lemmas in the proof of the newest theorem.
+    pub fn name_lemmas(self, lemmas: Vec<(Symbol, Goal)>) {
+        if let Some(newest) = self.kept.last() {
+            newest.lemmas.get_or_init(|| lemmas);
+        }
+    }
+
+    /// The proof, which cites the theorems before it that still have their names.
+    pub fn outline(self, theorem: &Theorem, code: &dyn Code, in_full: bool) -> Outline {
+        let own = self.kept.iter().position(|kept| std::ptr::eq(kept.theorem.proof(), theorem.proof()));
+        let earlier = &self.kept[..own.unwrap_or(self.kept.len())];
+        let is_citable = |kept: &&Kept| {
+            earlier.as_ptr_range().contains(&std::ptr::from_ref(*kept))
+                && kept.theorem.goal().observation == theorem.goal().observation
+                && !self.statement(kept).is_outdated
+        };
+        let theorems: Vec<_> =
+            self.visible().filter(is_citable).map(|kept| (kept.name, kept.theorem.clone())).collect();
+        let lemmas = own.and_then(|own| self.kept[own].lemmas.get()).map_or(&[][..], Vec::as_slice);
+        explain::proof(theorem, code, &Sources { theorems: &theorems, lemmas, in_full })
+    }
+
+    pub fn explain(self, name: &str, in_full: bool) -> Result<Answer, Diagnostic> {
         let kept = self.visible().find(|kept| kept.name == name).ok_or_else(|| {
             let near = syntax::nearest(name, self.names());
             Diagnostic::new(format!("there is no theorem {name}")).hint(
@@ -82,7 +109,7 @@ impl<'a> InForce<'a> {
         })?;
         Ok(Answer::Explained {
             statement: self.statement(kept),
-            outline: explain::proof(&kept.theorem, &*kept.modules.code()),
+            outline: self.outline(&kept.theorem, &*kept.modules.code(), in_full),
         })
     }
 }

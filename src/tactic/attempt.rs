@@ -1,23 +1,42 @@
 //! An unfinished proof: derivations with open goals in them.
 
-use super::moves::Mover;
-use super::{Failure, Tactic};
-use crate::evidence::Outline;
+use super::labels::Labels;
+use super::moves::{Mover, nested};
+use super::{Failure, Place, Tactic};
+use crate::evidence::{Line, Nested, Outline, pieces};
 use crate::kernel::{self, Measure, Statement, Step, Theorem};
 use crate::machine::Meter;
 use crate::prover::{Engine, Library, Setting, State};
-use crate::term::{Goal, Name, Symbol};
+use crate::term::{Goal, Name, Relation, Side, Symbol};
+
+#[derive(Clone, Debug)]
+pub(super) struct Open {
+    pub state: State,
+    pub labels: Labels,
+}
 
 #[derive(Clone, Debug)]
 pub(super) enum Part {
     Step(Step),
-    Open(Box<State>),
+    Open(Box<Open>),
+}
+
+/// What the user is proving, in the goals of a derivation and of those that its tactics begin.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Subject {
+    /// `None` for the theorem itself.
+    pub lemma: Option<Symbol>,
+    /// Which direction, if there are two.
+    pub lower: Option<Side>,
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct Derivation {
     /// `None` for a direction of the goal itself.
     pub lemma: Option<usize>,
+    pub subject: Subject,
+    /// The scope of its statement, with `None` for the outcomes of runs.
+    pub variables: Vec<Option<Name>>,
     pub parts: Vec<Part>,
 }
 
@@ -25,6 +44,7 @@ pub(super) struct Derivation {
 #[derive(Clone, Debug)]
 pub(super) struct Named {
     pub name: Symbol,
+    pub goal: Goal,
     pub lemmas: Vec<usize>,
     /// Whether `lemmas` are in the form that can be matched against facts, which they get once proved.
     pub is_restated: bool,
@@ -40,9 +60,24 @@ pub struct Attempt {
     pub(super) named: Vec<Named>,
 }
 
+impl Subject {
+    pub fn new(lemma: Option<Symbol>, goal: &Goal, lower: Side) -> Self {
+        Self { lemma, lower: (goal.relation == Relation::Equivalent).then_some(lower) }
+    }
+}
+
 impl Derivation {
-    pub fn goals(&self) -> impl Iterator<Item = &State> {
-        self.parts.iter().filter_map(|part| if let Part::Open(state) = part { Some(&**state) } else { None })
+    pub fn new(lemma: Option<usize>, subject: Subject, statement: &Statement, mut parts: Vec<Part>) -> Self {
+        let is_outcome =
+            |name: Name| name.serial > 0 && ["R", "Status", "World"].contains(&name.text.as_str());
+        let variables =
+            statement.scope.iter().map(|&(name, _)| (!is_outcome(name)).then_some(name)).collect();
+        label(&mut parts, &Nested::of(statement.clone()).unknowns());
+        Self { lemma, subject, variables, parts }
+    }
+
+    pub fn goals(&self) -> impl Iterator<Item = &Open> {
+        self.parts.iter().filter_map(|part| if let Part::Open(open) = part { Some(&**open) } else { None })
     }
 
     fn steps(&self) -> Vec<Step> {
@@ -53,88 +88,158 @@ impl Derivation {
     }
 }
 
+fn label(parts: &mut [Part], outer: &[Name]) {
+    for part in parts {
+        if let Part::Open(open) = part {
+            open.labels.cover(&open.state, outer);
+        }
+    }
+}
+
 impl Attempt {
-    pub fn new(goal: &Goal, setting: &Setting) -> Result<Self, Failure> {
-        let mut mover = Mover::new(Engine::new(goal, setting, Library::default()), setting, Vec::new());
+    /// No unknown is shown under one of the `reserved` names.
+    pub fn new(goal: &Goal, reserved: Vec<String>, setting: &Setting) -> Result<Self, Failure> {
+        let engine = Engine::new(goal, setting, Library::default());
+        let mut mover = Mover::new(engine, setting, Vec::new(), Labels::new(reserved));
         let mut derivations = Vec::new();
         for &lower in goal.lower_sides().iter().rev() {
             let statement = Statement::of(goal, lower);
             let strengthen = mover.results_seem_equal(goal, &statement)?;
-            derivations.push(Derivation {
-                lemma: None,
-                parts: mover.start(&statement, &Measure::None, strengthen)?,
-            });
+            let parts = mover.start(&statement, &Measure::None, strengthen)?;
+            derivations.push(Derivation::new(None, Subject::new(None, goal, lower), &statement, parts));
         }
         Ok(Self { goal: goal.clone(), library: mover.engine.library, derivations, named: Vec::new() })
     }
 
-    pub fn goal(&self) -> &Goal {
-        &self.goal
-    }
-
-    /// Each open goal with the lemma that it belongs to, the first one first.
-    pub(super) fn goals(&self) -> impl Iterator<Item = (&State, Option<usize>)> {
+    /// Each open goal with the derivation that it belongs to, the first one first.
+    pub(super) fn goals(&self) -> impl Iterator<Item = (&Open, &Derivation)> {
         self.derivations
             .iter()
             .rev()
-            .flat_map(|derivation| derivation.goals().map(|state| (state, derivation.lemma)))
+            .flat_map(|derivation| derivation.goals().map(move |open| (open, derivation)))
     }
 
     pub fn open_goals(&self) -> usize {
         self.goals().count()
     }
 
-    /// The unknowns of the first open goal. Users write each as `Name` displays it.
-    pub fn names(&self) -> Vec<Name> {
-        self.goals().take(1).flat_map(|(state, _)| state.sequent.scope.iter().map(|entry| entry.0)).collect()
+    /// The unknowns of the first open goal, each with what it is shown as. Users may write either.
+    pub fn unknowns(&self) -> Vec<(Name, Name)> {
+        let Some((Open { state, labels }, _)) = self.goals().next() else { return Vec::new() };
+        state.sequent.scope.iter().map(|&(name, _)| (name, labels.shown(name))).collect()
     }
 
-    /// The proof as far as the automation gets: what it can prove is closed, and the rest is taken through
-    /// the induction that it would try first.
-    pub fn resume(goal: &Goal, setting: &Setting) -> Result<Self, Failure> {
+    /// The proof as far as the automation gets: what it can prove is closed, and the first case that it cannot
+    /// is taken through the induction that it would try first.
+    pub fn resume(mut self, setting: &Setting) -> Self {
         // Each search here is short, and together they may take more than a small budget allows.
         let meter = Meter::new(Some(crate::search::DEFAULT_WORK), None, setting.meter.interrupt().clone());
         let setting = &Setting { meter: &meter, ..*setting };
-        let mut attempt = Self::new(goal, setting)?;
+        let is_in_lemma =
+            |attempt: &Self, position| attempt.goals().nth(position).map(|(_, it)| it.lemma.is_some());
         let mut position = 0;
-        // The first direction that stalls stays first, so later ones are left as they are.
-        while attempt.goals().nth(position).is_some_and(|(_, lemma)| lemma.is_some() || position == 0) {
-            let (before, lemmas) = (attempt.open_goals(), attempt.derivations.len());
-            attempt = attempt.work_on(position, setting, Mover::carry_on)?.0;
-            if attempt.derivations.len() == lemmas {
-                position = position + attempt.open_goals() + 1 - before;
+        // The first case that stalls stays first, so later ones are left as they are.
+        while let Some(is_in_lemma) = is_in_lemma(&self, position)
+            && (is_in_lemma || position == 0)
+            && let Ok((next, _)) = self.work_on(position, setting, Mover::carry_on)
+        {
+            let left = next.open_goals() + 1 - self.open_goals();
+            // A goal that fell into cases, as most do in Erlang, has had no induction yet.
+            if next.derivations.len() == self.derivations.len() && (is_in_lemma || left == 1) {
+                position += left;
             }
+            self = next;
         }
-        Ok(attempt)
+        self
     }
 
-    /// The proof after the tactic, and anything that the tactic has to say.
+    /// The proof after the tactic, and what the tactic has to say.
     pub fn apply(&self, tactic: &Tactic, setting: &Setting) -> Result<(Self, Outline), Failure> {
-        self.work_on(0, setting, |mover, state, lemma| mover.apply(tactic, state, lemma))
+        let (_, Derivation { subject, .. }) = self.goals().next().ok_or_else(Self::no_goal)?;
+        match tactic {
+            Tactic::Hint => return Ok((self.clone(), self.hints(setting)?)),
+            Tactic::Facts => return Ok((self.clone(), self.facts())),
+            _ => {}
+        }
+        let (mut after, mut remarks) = self.work_on(0, setting, |mover, state| mover.apply(tactic, state))?;
+        let mut news = match after.open_goals() + 1 - self.open_goals() {
+            0 => "That closes the goal.".to_owned(),
+            left if left == 1 || matches!(tactic, Tactic::Lemma { .. }) => return Ok((after, remarks)),
+            left => format!("That leaves {left} goals in its place."),
+        };
+        if let Some(both) = after.converse_closed(*subject, tactic, setting) {
+            (after, news) = (both, "That closes the goal, in both directions.".to_owned());
+        }
+        if let Some(name) =
+            subject.lemma.filter(|_| after.goals().all(|(_, it)| it.subject.lemma != subject.lemma))
+        {
+            news += &format!(" The lemma {name} is proved.");
+        }
+        match remarks.last_mut() {
+            Some(last) => last.pieces.extend(pieces![" ", news]),
+            None => remarks.push(Line { depth: 0, pieces: pieces![news] }),
+        }
+        Ok((after, remarks))
     }
 
-    fn work_on<'a>(
+    /// An argument by equations that has closed one direction of `===` mostly closes the other too.
+    fn converse_closed(&self, closed: Subject, tactic: &Tactic, setting: &Setting) -> Option<Self> {
+        let is_symmetric = match tactic {
+            Tactic::Calc(chain) => chain.is_symmetric(),
+            _ => matches!(tactic, Tactic::Congruence(Some(Place::Word(_)))),
+        };
+        let is_next = closed.lower == Some(Side::Left)
+            && self.goals().next()?.1.subject == Subject { lower: Some(Side::Right), ..closed };
+        let work = || self.work_on(0, setting, |mover, state| mover.apply(tactic, state));
+        let (after, _) = (is_symmetric && is_next).then(work)?.ok()?;
+        (after.open_goals() < self.open_goals()).then_some(after)
+    }
+
+    pub(super) fn no_goal() -> Failure {
+        Failure::because("no goal is left; `:qed` ends the proof")
+    }
+
+    pub(super) fn mover<'a>(
+        &'a self,
+        open: &Open,
+        derivation: &Derivation,
+        setting: &Setting<'a>,
+    ) -> Result<Mover<'a>, Failure> {
+        let engine = Engine::new(&self.goal, setting, self.current_library(derivation.lemma));
+        let mut mover = Mover::new(engine, setting, self.named.clone(), open.labels.clone());
+        (mover.subject, mover.lemma) = (derivation.subject, derivation.lemma);
+        mover.restate_lemmas()?;
+        Ok(mover)
+    }
+
+    pub(super) fn work_on<'a>(
         &'a self,
         goal: usize,
         setting: &Setting<'a>,
-        work: impl FnOnce(&mut Mover<'a>, &State, Option<usize>) -> Result<Vec<Part>, Failure>,
+        work: impl FnOnce(&mut Mover<'a>, &State) -> Result<Vec<Part>, Failure>,
     ) -> Result<(Self, Outline), Failure> {
         let mut places = self.derivations.iter().enumerate().rev().flat_map(|(index, derivation)| {
             let open = derivation.parts.iter().enumerate().filter(|(_, part)| matches!(part, Part::Open(_)));
             open.map(move |(position, _)| (index, position))
         });
         let found = places.nth(goal).zip(self.goals().nth(goal));
-        let ((index, position), (state, lemma)) =
-            found.ok_or(Failure::because("no goal is left; `:qed` ends the proof"))?;
-        let engine = Engine::new(&self.goal, setting, self.current_library(lemma));
-        let mut mover = Mover::new(engine, setting, self.named.clone());
-        mover.restate_lemmas()?;
-        let parts = work(&mut mover, state, lemma)?;
+        let ((index, position), (open, derivation)) = found.ok_or_else(Self::no_goal)?;
+        let as_shown = |lines: Outline| {
+            let view = nested(&open.state);
+            let line = |line: Line| Line { pieces: open.labels.pieces(view.pieces(line.pieces)), ..line };
+            lines.into_iter().map(line).collect::<Outline>()
+        };
+        let mut mover = self.mover(open, derivation, setting)?;
+        let mut parts = work(&mut mover, &open.state).map_err(|failure| Failure(as_shown(failure.0)))?;
+        label(&mut parts, &[]);
         let mut derivations = self.derivations.clone();
         derivations[index].parts.splice(position..=position, parts);
         derivations.append(&mut mover.begun);
         let library = mover.engine.library;
-        Ok((Self { goal: self.goal.clone(), library, derivations, named: mover.named }, mover.remarks))
+        Ok((
+            Self { goal: self.goal.clone(), library, derivations, named: mover.named },
+            as_shown(mover.remarks),
+        ))
     }
 
     /// The library with the finished lemmas usable, and `current` as the hypothesis.

@@ -1,39 +1,34 @@
-//! What each tactic does to a goal.
+//! The tactics that run a goal or take it apart, and what all tactics work with.
 
-use super::attempt::{Derivation, Named, Part};
-use super::{Failure, Tactic};
-use crate::evidence::{Line, Outline, Piece, pieces, wording};
-use crate::kernel::{
-    Claim, Evaluation, FactId, Kinds, Measure, Need, Sequent, Statement, Step, Target, Test, Wanted,
-};
-use crate::prover::{Agenda, Draft, Engine, Library, Limits, Move, Role, Search, Setting, State, Tested};
-use crate::term::{Goal, Substitution, Symbol, Term, deep};
+use super::attempt::{Derivation, Named, Open, Part, Subject};
+use super::labels::Labels;
+use super::{Failure, Place, Tactic};
+use crate::evidence::{Line, Nested, Outline, Piece, pieces, wording};
+use crate::kernel::{Claim, Evaluation, FactId, Kinds, Measure, Need, Step, Target, Test, Wanted};
+use crate::prover::{Draft, Engine, Move, Setting, State};
+use crate::term::{Term, deep};
 
-/// The name by which `rewrite` knows the induction hypothesis.
-const HYPOTHESIS: &str = "ih";
-
-/// `rewrite` uses every instance that it finds, up to this many.
-const MAX_INSTANCES: usize = 6;
-
-/// The work for each goal when a proof is taken over from the automation.
-const SHORT_SEARCH: u64 = 1_500_000;
-
-type Parts = Result<Vec<Part>, Failure>;
+pub(super) type Parts = Result<Vec<Part>, Failure>;
 
 /// A move to be made on a goal and on all that it leaves, for as long as it can be.
 type Repeated<'a> = fn(&mut Engine<'a>, &mut State) -> Move;
 
 pub(super) struct Mover<'a> {
     pub engine: Engine<'a>,
-    setting: Setting<'a>,
+    pub setting: Setting<'a>,
     pub named: Vec<Named>,
+    /// Those of the goal at hand, which the goals that it leaves inherit.
+    pub labels: Labels,
+    pub subject: Subject,
+    /// The lemma that the goal at hand belongs to.
+    pub lemma: Option<usize>,
     /// The derivations of lemmas that the tactic began.
     pub begun: Vec<Derivation>,
     pub remarks: Outline,
 }
 
 /// Runs the facts that are not calls yet, and closes a goal whose result is the one wanted.
-fn tidy(engine: &mut Engine, state: &mut State) -> Move {
+pub(super) fn tidy(engine: &mut Engine, state: &mut State) -> Move {
     match engine.run_pending(state)? {
         None => close_if_done(engine, state),
         premises => Ok(premises),
@@ -49,63 +44,43 @@ fn close_if_done(engine: &mut Engine, state: &mut State) -> Move {
 }
 
 /// Names the calls in facts, as far as that needs no split.
-fn name_calls(engine: &mut Engine, state: &mut State) -> Move {
+pub(super) fn name_calls(engine: &mut Engine, state: &mut State) -> Move {
     engine.tentatively(|engine| Ok(engine.run_pending(state)?.filter(|premises| premises.len() < 2)))
 }
 
+pub(super) fn nested(state: &State) -> Nested {
+    Nested::of(Draft::of(state).statement)
+}
+
 impl<'a> Mover<'a> {
-    pub fn new(engine: Engine<'a>, setting: &Setting<'a>, named: Vec<Named>) -> Self {
-        Self { engine, setting: *setting, named, begun: Vec::new(), remarks: Vec::new() }
+    pub fn new(engine: Engine<'a>, setting: &Setting<'a>, named: Vec<Named>, labels: Labels) -> Self {
+        let (subject, begun, remarks) = (Subject::default(), Vec::new(), Vec::new());
+        Self { engine, setting: *setting, named, labels, subject, lemma: None, begun, remarks }
     }
 
-    /// Whether testing suggests that the sides give the very same results, which is easier to work with.
-    pub fn results_seem_equal(&self, goal: &Goal, statement: &Statement) -> Search<bool> {
-        let same = Statement {
-            claim: Claim { wanted: Wanted::Same, ..statement.claim.clone() },
-            ..statement.clone()
-        };
-        let mut engine = Engine::new(goal, &self.setting, Library::default());
-        let sampler = engine.sampler()?;
-        Ok(!sampler.test(&same)?.is_false() || sampler.test(statement)?.is_false())
+    /// Tells the user something, in the terms of `state`.
+    pub fn say(&mut self, state: &State, pieces: Vec<Piece>) {
+        self.remarks.push(Line { depth: 0, pieces: nested(state).pieces(pieces) });
     }
 
-    pub fn start(&mut self, statement: &Statement, measure: &Measure, strengthen: bool) -> Parts {
-        let start = Sequent::open(statement, measure, &self.engine.theory).map_err(Failure::because)?;
-        let mut states: Vec<_> = start.map(State::new).into_iter().collect();
-        if let Some(state) = states.first().filter(|_| strengthen) {
-            states = self.engine.step(state, Step::Strengthen)?.unwrap_or_default();
-        }
-        self.repeat(states, name_calls)
-    }
-
-    pub fn restate_lemmas(&mut self) -> Search<()> {
-        for named in self.named.iter_mut().filter(|named| !named.is_restated) {
-            if named.lemmas.iter().all(|&index| self.engine.library.is_proved(index)) {
-                let restated = named
-                    .lemmas
-                    .iter()
-                    .map(|&index| self.engine.restate(index))
-                    .collect::<Search<Vec<_>>>()?;
-                (named.lemmas, named.is_restated) = (restated.concat(), true);
-            }
-        }
-        Ok(())
+    pub fn open(&self, state: State) -> Part {
+        Part::Open(Box::new(Open { state, labels: self.labels.clone() }))
     }
 
     /// The steps made so far, and then what comes of repeating a move on each of their premises.
-    fn repeat(&mut self, premises: Vec<State>, repeated: Repeated<'a>) -> Parts {
+    pub fn repeat(&mut self, premises: Vec<State>, repeated: Repeated<'a>) -> Parts {
         let mut parts: Vec<_> = self.engine.steps.drain(..).map(Part::Step).collect();
         for mut state in premises {
             match repeated(&mut self.engine, &mut state)? {
                 Some(next) => parts.extend(deep(|| self.repeat(next, repeated))?),
-                None => parts.push(Part::Open(Box::new(state))),
+                None => parts.push(self.open(state)),
             }
         }
         Ok(parts)
     }
 
     /// Takes a kernel step, or fails with the kernel's reason.
-    fn step(&mut self, state: &State, step: Step) -> Result<Vec<State>, Failure> {
+    pub fn step(&mut self, state: &State, step: Step) -> Result<Vec<State>, Failure> {
         let library = &self.engine.library;
         state
             .sequent
@@ -115,86 +90,89 @@ impl<'a> Mover<'a> {
         Ok(self.engine.step(state, step)?.unwrap_or_default())
     }
 
-    fn by(&mut self, state: &State, step: Step, repeated: Repeated<'a>) -> Parts {
+    pub fn by(&mut self, state: &State, step: Step, repeated: Repeated<'a>) -> Parts {
         let premises = self.step(state, step)?;
         self.repeat(premises, repeated)
     }
 
-    pub fn apply(&mut self, tactic: &Tactic, state: &State, lemma: Option<usize>) -> Parts {
+    pub fn apply(&mut self, tactic: &Tactic, state: &State) -> Parts {
         let claim = &state.sequent.claim;
-        let names = tactic.terms().flat_map(Term::free_names).collect::<Vec<_>>();
-        if let Some(stranger) = names.into_iter().find(|name| state.sequent.sort_of_name(*name).is_none()) {
+        let mut names = tactic.terms().into_iter().flat_map(Term::free_names);
+        if let Some(stranger) = names.find(|name| state.sequent.sort_of_name(*name).is_none()) {
             return Err(Failure::new(pieces![
-                Term::name(stranger),
+                stranger.to_string(),
                 " is not among this goal's unknowns; `:goals` shows them"
             ]));
         }
         match tactic {
-            Tactic::Simplify => {
-                let parts = self.repeat(vec![state.clone()], Engine::simplify)?;
-                let is_same = matches!(parts.as_slice(), [.., Part::Open(next)] if Draft::of(next).statement == Draft::of(state).statement);
-                if is_same {
-                    Err(Failure::because("nothing can run further; try `induct`, `split` or `rewrite`"))
-                } else {
-                    Ok(parts)
-                }
+            Tactic::Simplify => self.simplify(state),
+            Tactic::Step(place) => self.run(state, self.target(state, place)?),
+            Tactic::Unfold(place) => self.unfold_at(state, place),
+            Tactic::Split { value, pattern } => {
+                self.split(state, &self.known_value(state, value)?, pattern.as_ref())
             }
-            Tactic::Step(target) => self.run(state, self.target(state, *target)?),
-            Tactic::Unfold(target) => self.unfold(state.clone(), self.target(state, *target)?),
-            Tactic::Split { value, pattern } => self.split(state, value, pattern.as_ref()),
-            Tactic::InductOnFact(id) => {
-                let position =
-                    state.live_facts().position(|fact| fact.id == *id).ok_or_else(|| no_fact(*id))?;
-                self.restart(state, Draft::of(state), Measure::Calls(position))
-            }
-            Tactic::InductOnValue(value) => {
-                self.restart(state, Draft::of(state), Measure::Size(value.clone()))
-            }
+            Tactic::Induct(place) => self.induct(state, place),
             Tactic::Coinduct if claim.wanted == Wanted::Similar => {
+                self.say(state, pieces!["The goal is now the hypothesis ih, for use after `call`."]);
                 self.restart(state, Draft::of(state), Measure::Depth)
             }
             Tactic::Coinduct => {
                 Err(Failure::because("coinduction needs a goal that asks for a similar value"))
             }
-            Tactic::Apply => self.by(state, Step::Apply, tidy),
-            Tactic::Least => self.by(state, Step::Least(None), tidy),
-            Tactic::Congruence(fact) => self.congruence(state, *fact),
-            Tactic::Rewrite { name, instance } => self.rewrite(state, *name, instance, lemma),
+            Tactic::Apply => {
+                self.say(state, pieces!["Called both functions on the same arguments."]);
+                self.by(state, Step::Apply, tidy)
+            }
+            Tactic::Least => {
+                self.say(
+                    state,
+                    pieces!["Put the right function for the left one's uses of itself, and called both."],
+                );
+                self.by(state, Step::Least(None), tidy)
+            }
+            Tactic::Congruence(Some(Place::Word(name))) if self.labels.fact(*name).is_none() => {
+                self.congruence_by(state, *name)
+            }
+            Tactic::Congruence(place) => {
+                let fact = place.as_ref().map(|place| self.fact_at(state, place)).transpose()?;
+                self.congruence(state, fact)
+            }
+            Tactic::Rewrite(reason) => self.rewrite(state, reason),
+            Tactic::Calc(chain) => self.calc(state, chain),
             Tactic::Via(middle) => {
+                self.say(state, pieces!["First get to ", middle, ", and then go on from there."]);
                 let run = Evaluation { expression: middle.clone(), ..claim.run.clone() };
                 self.by(state, Step::Have(Claim { run, ..claim.clone() }), name_calls)
             }
-            Tactic::Have(expression) => self.by(
-                state,
-                Step::Have(Claim::ends(expression.clone(), claim.run.before.clone())),
-                name_calls,
-            ),
-            Tactic::Generalise(value) => self.generalise(state, value),
-            Tactic::Forget(ids) => {
-                ids.iter()
-                    .try_for_each(|id| state.sequent.fact(*id).map(drop).ok_or_else(|| no_fact(*id)))?;
-                let facts = state
-                    .live_facts()
-                    .filter(|fact| !ids.contains(&fact.id))
-                    .map(|fact| fact.run.clone())
-                    .collect();
-                self.restart(state, Draft::with(&state.sequent, facts, claim.clone()), Measure::None)
+            Tactic::Have(expression) => {
+                self.say(state, pieces!["First show that ", expression, " ends, and then go on knowing it."]);
+                let ends = Claim::ends(expression.clone(), claim.run.before.clone());
+                self.by(state, Step::Have(ends), name_calls)
             }
+            Tactic::Generalise(value) => self.generalise(state, &self.known_value(state, value)?),
+            Tactic::Forget(places) => self.forget(state, places),
             Tactic::Lemma { name, goal } => self.state_lemma(state, *name, goal),
             Tactic::Auto => self.auto(state),
             Tactic::Counterexample => self.counterexample(state),
+            // The attempt answers these itself.
+            Tactic::Hint | Tactic::Facts => Ok(vec![self.open(state.clone())]),
         }
     }
 
-    fn target(&self, state: &State, target: Option<Target>) -> Result<Target, Failure> {
+    fn simplify(&mut self, state: &State) -> Parts {
+        let parts = self.repeat(vec![state.clone()], Engine::simplify)?;
+        if matches!(parts.as_slice(), [.., Part::Open(next)] if Draft::of(&next.state).statement == Draft::of(state).statement)
+        {
+            return Err(Failure::because("nothing can run further; `hint` looks for a step that works"));
+        }
+        self.say(state, pieces!["Ran both sides as far as they go."]);
+        Ok(parts)
+    }
+
+    fn expression_at(state: &State, target: Target) -> Option<&Term> {
         match target {
-            Some(Target::Fact(id)) if state.sequent.fact(id).is_none() => Err(no_fact(id)),
-            Some(target) => Ok(target),
-            None => state
-                .live_facts()
-                .next_back()
-                .map(|fact| Target::Fact(fact.id))
-                .ok_or(Failure::because("there are no facts")),
+            Target::Fact(id) => state.sequent.fact(id).map(|fact| &fact.run.expression),
+            Target::Claim => Some(&state.sequent.claim.run.expression),
         }
     }
 
@@ -211,6 +189,9 @@ impl<'a> Mover<'a> {
                     .then_some(premises))
             })?;
             if let Some(premises) = premises {
+                if let Some(expression) = Self::expression_at(state, target) {
+                    self.say(state, pieces!["Ran ", expression, " to its next call or test."]);
+                }
                 return self.repeat(premises, close_if_done);
             }
         }
@@ -231,14 +212,27 @@ impl<'a> Mover<'a> {
         }))
     }
 
-    fn unfold(&mut self, mut state: State, target: Target) -> Parts {
-        let run = match target {
-            Target::Fact(id) => state.sequent.fact(id).map(|fact| &fact.run).ok_or_else(|| no_fact(id))?,
-            Target::Claim => &state.sequent.claim.run,
+    /// A call that is written out may be one that the goal comes to after calls that are known to end.
+    fn unfold_at(&mut self, state: &State, place: &Place) -> Parts {
+        let (state, target) = match (self.target(state, place), place) {
+            (Ok(target), _) => (state.clone(), target),
+            (Err(failure), Place::Term(_) | Place::Word(_)) => {
+                (self.run_claim_to(state, place)?.ok_or(failure)?, Target::Claim)
+            }
+            (Err(failure), _) => return Err(failure),
         };
-        let call = run.expression.first_call().filter(|call| self.engine.body_of(call).is_some());
+        if let Some(call) = Self::expression_at(&state, target).and_then(Term::first_call) {
+            self.say(&state, pieces!["Unfolded ", call, "."]);
+        }
+        self.unfold(state, target)
+    }
+
+    pub fn unfold(&mut self, mut state: State, target: Target) -> Parts {
+        let expression =
+            Self::expression_at(&state, target).ok_or(Failure::because("there is no such fact"))?;
+        let call = expression.first_call().filter(|call| self.engine.body_of(call).is_some());
         call.ok_or_else(|| {
-            Failure::new(pieces![&run.expression, " does not start with a call of a function with a body"])
+            Failure::new(pieces![expression, " does not start with a call of a function with a body"])
         })?;
         let premises = match target {
             Target::Fact(id) => self.engine.open_fact(&mut state, id)?,
@@ -248,9 +242,6 @@ impl<'a> Mover<'a> {
     }
 
     fn split(&mut self, state: &State, value: &Term, pattern: Option<&Term>) -> Parts {
-        if !value.is_value() {
-            return Err(Failure::new(pieces![value, " is not a value; `have` gives its result a name"]));
-        }
         let tests = match pattern {
             Some(pattern) => vec![Test::Matches(value.clone(), pattern.clone())],
             None => {
@@ -271,12 +262,14 @@ impl<'a> Mover<'a> {
         if parts.is_empty() {
             return Err(Failure::new(pieces!["that is known of ", value, " already"]));
         }
+        self.say(state, pieces!["Made cases on ", value, "."]);
         Ok([parts, self.repeat(rest, tidy)?].concat())
     }
 
     fn congruence(&mut self, state: &State, fact: Option<FactId>) -> Parts {
         let run = &state.sequent.claim.run;
         let Some(call) = run.expression.first_call() else {
+            self.say(state, pieces!["Compared the two sides part by part."]);
             return self.by(state, Step::Compare, close_if_done);
         };
         let is_alike = |other: &Term| {
@@ -285,248 +278,17 @@ impl<'a> Mover<'a> {
         let alike =
             state.sequent.facts.iter().rfind(|fact| is_alike(&fact.run.expression)).map(|fact| fact.id);
         let fact = fact.or(alike).ok_or_else(|| {
-            Failure::new(pieces!["no fact is a call like ", call, "; name one: `congruence N`"])
+            Failure::new(pieces![
+                "no fact is a call like ",
+                call,
+                "; name a hypothesis or a theorem: `congruence NAME`"
+            ])
         })?;
+        self.say(state, pieces!["Compared ", call, " with a known call, part by part."]);
         self.by(
             state,
             Step::Monotone { fact, call: call.clone(), world: run.before.clone() },
             Engine::simplify,
         )
     }
-
-    /// Makes the draft a lemma, closes the goal by it, and opens the lemma's proof instead.
-    fn restart(&mut self, state: &State, draft: Draft, measure: Measure) -> Parts {
-        let index = self.engine.library.begin(draft.statement.clone(), measure.clone());
-        self.engine.library.mark_proved(index);
-        self.engine.library.set_role(index, Role::for_statement(&draft.statement));
-        let premises = self.engine.use_lemma(state, index, draft.instance, Limits::NONE)?;
-        if !self.engine.solve_all(premises.unwrap_or(vec![state.clone()]), Limits::NONE)? {
-            return Err(Failure::because("the goal does not follow from that statement"));
-        }
-        let closing = self.repeat(Vec::new(), tidy)?;
-        self.engine.library.suspend(index, false);
-        let mut parts = self.start(&draft.statement, &measure, false)?;
-        if let (Measure::Calls(_), Some(Part::Open(start))) = (&measure, parts.last().cloned()) {
-            let measured = start.sequent.facts.iter().find(|fact| fact.rank == crate::kernel::Rank::NoMore);
-            let id = measured.map(|fact| fact.id).ok_or(Failure::because("that fact is not a call"))?;
-            parts.pop();
-            parts.extend(self.unfold(*start, Target::Fact(id))?);
-        }
-        self.begun.push(Derivation { lemma: Some(index), parts });
-        Ok(closing)
-    }
-
-    fn generalise(&mut self, state: &State, value: &Term) -> Parts {
-        let mut draft = Draft::of(state);
-        let before = draft.statement.clone();
-        if value.as_name().is_some() {
-            draft.statement.facts.retain(|fact| fact.value != *value);
-        } else if value.is_value() {
-            let unknown = draft.abstraction(value, self.engine.universe());
-            for run in draft.statement.facts.iter_mut().chain([&mut draft.statement.claim.run]) {
-                let put = |part: &Term, _| {
-                    if part == value { Some(unknown.clone()) } else { part.arity().map(|_| part.clone()) }
-                };
-                (run.expression, run.value) = (run.expression.rewrite(put), run.value.rewrite(put));
-            }
-        }
-        draft.tidy();
-        if draft.statement == before {
-            return Err(Failure::new(pieces![
-                value,
-                " is neither a constructed value in this goal nor the result of a call"
-            ]));
-        }
-        self.restart(state, draft, Measure::None)
-    }
-
-    fn state_lemma(&mut self, state: &State, name: Symbol, goal: &Goal) -> Parts {
-        if name == HYPOTHESIS || self.named.iter().any(|named| named.name == name) {
-            return Err(Failure::because(format!("the name {name} is taken")));
-        }
-        let goal = Goal { observation: self.engine.goal.observation, ..goal.clone() };
-        let mut lemmas = Vec::new();
-        for &lower in goal.lower_sides().iter().rev() {
-            let mut statement = Statement::of(&goal, lower);
-            if self.results_seem_equal(&goal, &statement)? {
-                statement.claim.wanted = Wanted::Same;
-            }
-            let parts = self.start(&statement, &Measure::None, false)?;
-            let index = self.engine.library.begin(statement, Measure::None);
-            self.begun.push(Derivation { lemma: Some(index), parts });
-            lemmas.insert(0, index);
-        }
-        self.named.push(Named { name, lemmas, is_restated: false });
-        Ok(vec![Part::Open(Box::new(state.clone()))])
-    }
-
-    fn lemmas_named(&mut self, name: Symbol, hypothesis: Option<usize>) -> Result<Vec<usize>, Failure> {
-        if name == HYPOTHESIS {
-            let has_measure = |index: &usize| self.engine.library.lemmas()[*index].measure != Measure::None;
-            return hypothesis
-                .filter(has_measure)
-                .map(|index| vec![index])
-                .ok_or(Failure::because("there is no hypothesis; `induct` makes one"));
-        }
-        match self.named.iter().find(|named| named.name == name) {
-            Some(named) if named.is_restated => return Ok(named.lemmas.clone()),
-            Some(_) => return Err(Failure::because(format!("{name} is not proved yet"))),
-            None => {}
-        }
-        let theorem =
-            self.setting.theorems.iter().rfind(|(known, _)| *known == name).map(|(_, theorem)| theorem);
-        let theorem = theorem.ok_or_else(|| {
-            Failure::because(format!("there is no theorem or lemma {name}; `:theorems` lists them"))
-        })?;
-        if theorem.goal().observation != self.engine.goal.observation {
-            return Err(Failure::because(format!(
-                "{name} belongs to another dialect, or observes errors or effects differently"
-            )));
-        }
-        let lemmas = self.engine.recall(theorem)?;
-        self.named.push(Named { name, lemmas: lemmas.clone(), is_restated: true });
-        Ok(lemmas)
-    }
-
-    fn rewrite(
-        &mut self,
-        state: &State,
-        name: Symbol,
-        given: &Substitution,
-        hypothesis: Option<usize>,
-    ) -> Parts {
-        let lemmas = self.lemmas_named(name, hypothesis)?;
-        let mut states = vec![state.clone()];
-        let (mut used, mut fitted) = (0, false);
-        for &index in &lemmas {
-            let lemma = self.engine.library.lemmas()[index].clone();
-            let named = |(name, _): &(crate::term::Name, _)| {
-                given
-                    .iter()
-                    .find(|(typed, _)| typed.to_string() == name.to_string())
-                    .map(|(_, value)| (*name, value.clone()))
-            };
-            let given: Substitution = lemma.statement.scope.iter().filter_map(named).collect();
-            if lemma.measure == Measure::Depth && name == HYPOTHESIS {
-                let mut instance = given;
-                crate::prover::run_matches(
-                    &lemma.statement.claim.run,
-                    &state.sequent.claim.run,
-                    &mut instance,
-                );
-                return self.by(state, Step::Coinduct { lemma: index, instance }, tidy);
-            }
-            let [current] = states.as_slice() else { break };
-            let found = match Role::for_statement(&lemma.statement) {
-                _ if name == HYPOTHESIS => self.engine.hypothesis_matches(current, index, given)?,
-                Role::Rewrite(required) if given.is_empty() => {
-                    self.engine.matches_of(current, index, &required, given)?
-                }
-                _ => self.engine.matches_of(current, index, &[], given)?,
-            };
-            for found in found {
-                let [current] = states.as_slice() else { break };
-                let is_current = found.instance.iter().all(|(_, value)| {
-                    value.free_names().iter().all(|name| current.sequent.sort_of_name(*name).is_some())
-                });
-                if used >= MAX_INSTANCES
-                    || !is_current
-                    || self.engine.is_known(&current.sequent, index, &found.instance)
-                {
-                    continue;
-                }
-                fitted = true;
-                if let Some(premises) =
-                    self.engine.use_lemma(current, index, found.instance, Limits::WITHOUT_LEMMAS)?
-                {
-                    (states, used) = (premises, used + 1);
-                }
-            }
-            // The other direction would only undo this one.
-            if used > 0 {
-                return self.repeat(states, tidy);
-            }
-        }
-        Err(Failure::because(match (fitted, name == HYPOTHESIS) {
-            (true, _) => {
-                format!("{name} fits, but its premises could not be shown; `have` can show them first")
-            }
-            (false, true) => "no shorter run fits the hypothesis with anything new to say".to_owned(),
-            (false, false) => {
-                format!("no facts fit {name} with anything new to say; `with X := VALUE` chooses an instance")
-            }
-        }))
-    }
-
-    fn auto(&mut self, state: &State) -> Parts {
-        for (name, theorem) in self.setting.theorems {
-            if self.named.iter().all(|named| named.name != *name) {
-                self.engine.recall_if_relevant(theorem)?;
-            }
-        }
-        self.search(state, u64::MAX)?
-            .ok_or(Failure::because("no proof was found; `counterexample` may show that there is none"))
-    }
-
-    fn search(&mut self, state: &State, units: u64) -> Search<Option<Vec<Part>>> {
-        let mut agenda = Agenda::default();
-        let goal = agenda.add_goal(state.clone());
-        agenda.advance(&mut self.engine, units)?;
-        Ok(agenda.derivation(goal).map(|steps| steps.iter().cloned().map(Part::Step).collect()))
-    }
-
-    /// Closes the goal if a short search can; else takes it to where that search stalls.
-    pub fn carry_on(&mut self, state: &State, lemma: Option<usize>) -> Parts {
-        if let Some(parts) = self.search(state, SHORT_SEARCH)? {
-            return Ok(parts);
-        }
-        let mut parts =
-            self.repeat(vec![state.clone()], |engine, state| match engine.simplify(state)? {
-                None => engine.rewrite(state, Limits::NONE),
-                premises => Ok(premises),
-            })?;
-        let open: Vec<_> =
-            (0..parts.len()).filter(|&position| matches!(parts[position], Part::Open(_))).collect();
-        if let (None, &[position]) = (lemma, open.as_slice())
-            && let Part::Open(state) = parts[position].clone()
-            && let Some((measure, _)) = self.engine.measures(&Draft::of(&state).statement)?.into_iter().next()
-            && let Ok(closing) = self.restart(&state, Draft::of(&state), measure)
-        {
-            parts.splice(position..=position, closing);
-        }
-        Ok(parts)
-    }
-
-    fn counterexample(&mut self, state: &State) -> Parts {
-        let statement = Draft::of(state).statement;
-        let pieces = match self.engine.sampler()?.test_on(&statement, 1_000, 5_000)? {
-            Tested::Passed(models) => {
-                pieces![format!("None found among {} sets of values that meet the facts.", models.len())]
-            }
-            Tested::Counterexample(model) => {
-                let shown = |(name, value): (_, &Term)| -> Vec<Piece> {
-                    let is_arbitrary = matches!(value.head(), crate::term::Head::External(_));
-                    pieces![
-                        Term::name(name),
-                        " := ",
-                        if is_arbitrary { "some function".into() } else { Piece::from(value) }
-                    ]
-                };
-                let values = wording::listed(model.iter().map(shown).collect());
-                let place = if values.is_empty() { "" } else { " at " };
-                [
-                    pieces!["In a test, this goal fails", place],
-                    values,
-                    pieces![". If the theorem holds, an earlier step lost something."],
-                ]
-                .concat()
-            }
-        };
-        self.remarks.push(Line { depth: 0, pieces });
-        Ok(vec![Part::Open(Box::new(state.clone()))])
-    }
-}
-
-fn no_fact(id: FactId) -> Failure {
-    Failure::because(format!("there is no fact {}", id.0))
 }

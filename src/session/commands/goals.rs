@@ -1,8 +1,9 @@
 //! Comparing two programs, and looking into the last answer.
 
-use crate::evidence::explain;
+use crate::evidence::Outline;
 use crate::failure::Failure;
 use crate::inquiry::Verdict;
+use crate::kernel::Theorem;
 use crate::machine::Machine;
 use crate::relations::{Judgement, Notion};
 use crate::search::Ruling;
@@ -27,10 +28,12 @@ pub const MANUALS: &[Manual] = &[
     Manual {
         command: Command::Why,
         name: "why",
-        arguments: "[THEOREM]",
+        arguments: "[THEOREM] [--full]",
         summary: "explain the last proof, or that of a theorem",
-        details: "Prints the proof that the kernel accepted, with its lemmas, cases and inductions. After a goal \
-                  that was refuted in one direction only, it explains the direction that holds.",
+        details: "Prints the proof that the kernel accepted, with its lemmas, cases and inductions. Earlier \
+                  theorems are cited by name, and routine proofs that a run ends are left out unless `--full` \
+                  asks for them. After a goal that was refuted in one direction only, it explains the direction \
+                  that holds.",
         example: ":ciu ?A + ?B === ?B + ?A\n:why",
     },
     Manual {
@@ -77,13 +80,20 @@ impl Session {
         Ok(Judgement { expected, kept_as, ..Judgement::new(goal, Notion::Ciu, verdict) }.into())
     }
 
+    /// The proof of a theorem about the modules that are loaded now, as `:why` gives it.
+    pub fn outline_of(&self, theorem: &Theorem) -> Outline {
+        self.state.theorems().outline(theorem, &*self.code(), false)
+    }
+
     pub fn why(&self, text: &str) -> Result<Answer, Failure> {
-        let name = words(text);
+        let (flag, arguments) = ("--full", words(text));
+        let without_flag = arguments.strip_suffix(flag).or_else(|| arguments.strip_prefix(flag));
+        let (name, in_full) = (without_flag.map_or(arguments, str::trim), without_flag.is_some());
         if !name.is_empty() {
             return self
                 .state
                 .theorems()
-                .explain(name)
+                .explain(name, in_full)
                 .map_err(|diagnostic| diagnostic.at(span_of(name, text), "").into());
         }
         let no_proof =
@@ -104,7 +114,10 @@ impl Session {
             }
         };
         let statement = Statement { name: None, goal: theorem.goal().clone(), is_outdated: false };
-        Ok(Answer::Explained { statement, outline: explain::proof(theorem, &*asked.code) })
+        Ok(Answer::Explained {
+            statement,
+            outline: self.state.theorems().outline(theorem, &*asked.code, in_full),
+        })
     }
 
     pub(super) fn witness(&mut self, text: &str) -> Result<Answer, Failure> {

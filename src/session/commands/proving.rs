@@ -2,11 +2,12 @@
 
 use crate::evidence::stored::StoredProof;
 use crate::failure::Failure;
-use crate::inquiry::{Inquiry, Verdict};
+use crate::inquiry::{Inquiry, Limits, Turn, Verdict};
 use crate::relations::{Judgement, Notion};
+use crate::search::DEFAULT_WORK;
 use crate::session::proof::{Proof, Workbench};
-use crate::session::{Answer, Command, Manual, Session};
-use crate::syntax::{Diagnostic, first_word, is_theorem_name, named, span_of, words};
+use crate::session::{Answer, Command, Manual, ProofView, Session};
+use crate::syntax::{Diagnostic, is_theorem_name, named, span_of, words};
 use crate::transcript::Evidence;
 
 pub const MANUALS: &[Manual] = &[
@@ -16,7 +17,7 @@ pub const MANUALS: &[Manual] = &[
         arguments: "NAME: GOAL",
         summary: "open a proof",
         details: "Until `:qed` or `:abort`, an entry that starts with the name of a tactic works on the first goal. \
-                  `:help tactics` lists them, and `:undo` takes one back. `:prove NAME` alone takes the last goal \
+                  `:help tactics` lists them, `hint` suggests some, and `:undo` takes one back. `:prove NAME` alone takes the last goal \
                   that was asked, and if that is unknown starts where the automation stalls.",
         example: ":prove plus_zero: X + 0 <= X\nauto\n:qed",
     },
@@ -25,7 +26,8 @@ pub const MANUALS: &[Manual] = &[
         name: "goals",
         arguments: "",
         summary: "show what is left of the open proof",
-        details: "Each goal comes with its Γ, its facts and its hypotheses.",
+        details: "Each goal comes with its variables Γ and its hypotheses. The tactic `facts` shows the first goal as \
+                  the kernel has it.",
         example: ":prove swap: X + Y === Y + X\n:goals\n:abort",
     },
     Manual {
@@ -123,7 +125,7 @@ impl Session {
     }
 
     pub(super) fn tactic(&mut self, text: &str) -> Result<Answer, Failure> {
-        let only_looks = first_word(text) == "counterexample";
+        let only_looks = crate::tactic::only_looks(text);
         let proof = self.on_proof(|proof, bench| proof.apply(text, only_looks, bench))?;
         Ok(Answer::Proving { proof, is_changed: !only_looks })
     }
@@ -148,7 +150,50 @@ impl Session {
         inquiry.remember(&goal, Verdict::Proved(theorem.clone()));
         drop(inquiry);
         self.state.now.proof = None;
-        Ok(Answer::Established(self.state.keep_theorem(&proof.name, theorem)))
+        let statement = self.state.keep_theorem(&proof.name, theorem);
+        self.state.theorems().name_lemmas(proof.lemmas);
+        Ok(Answer::Established(statement))
+    }
+
+    /// A replay runs no tactics. The function that this gives runs them on the side, to show the goals between
+    /// them: it is to be called after each entry about the open proof, with the entry's text. It gives `None`
+    /// once a tactic does not work, which says nothing against the stored proof.
+    pub fn rehearser() -> impl FnMut(&Session, &str) -> Option<ProofView> {
+        // The proof at its start and after each tactic, so that `:undo` costs nothing.
+        let mut stages: Vec<Proof> = Vec::new();
+        move |session, entry| {
+            let replayed = session.state.now.proof.as_ref()?;
+            let Some(tactics) = replayed.passed_over() else { return replayed.view(false) };
+            let command = super::command_of(entry).ok()?.map(|(command, _)| command);
+            let is_move = command.is_none() && !crate::tactic::only_looks(entry);
+            let (dialect, memory) = (session.dialect(), session.settings().memory_bytes());
+            let inquiry = Inquiry {
+                dialect,
+                code: session.code(),
+                theorems: Box::new(|| session.state.theorems().usable(dialect)),
+                limits: Limits { fuel: 0, work: Some(DEFAULT_WORK), memory },
+                interrupt: &session.interrupt,
+                turn: &mut Turn::default(),
+                last_goal: &mut None,
+            };
+            let bench = session.state.workbench(&inquiry);
+            if command == Some(Command::Prove) {
+                stages.clear();
+                let mut start = replayed.unstarted();
+                start.attempt(&bench).ok()?;
+                stages.push(start);
+            }
+            stages.truncate(tactics.len() + 1 - usize::from(is_move));
+            let is_current = |proof: &&Proof| proof.name == replayed.name && proof.goal == replayed.goal;
+            let mut proof =
+                stages.get(tactics.len().checked_sub(usize::from(is_move))?).filter(is_current)?.clone();
+            if command.is_some() {
+                return proof.view(command == Some(Command::Goals));
+            }
+            let view = proof.apply(entry, !is_move, &bench).ok()?;
+            stages.extend(is_move.then_some(proof));
+            view
+        }
     }
 
     pub(super) fn abort(&mut self) -> Result<Answer, Failure> {

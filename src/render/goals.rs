@@ -194,14 +194,29 @@ impl Writer<'_> {
         for line in outline {
             let margin = self.indent((indent + 2 * line.depth).min(self.look.width / 2));
             let room = self.room_after(&margin);
-            let body = line.pieces.iter().fold(self.line(), |body, piece| match piece {
-                Piece::Text(text) => body.prose(Style::Plain, text),
-                Piece::Heading(text) => body.add(Style::Strong, text),
-                Piece::Symbol(unicode, ascii) => body.plain(if self.look.ascii { ascii } else { unicode }),
-                Piece::Term(term) => body.then(&self.brief(term, 12 * room)),
-            });
-            self.hang(margin, body.wrapped_hanging(room, 4));
+            let body = self.pieces(&line.pieces, room);
+            // A claim that is too long for a line reads best with a side on each.
+            match line.pieces.as_slice() {
+                [entails @ Piece::Symbol(..), left @ Piece::Term(_), _, Piece::Term(_), ..]
+                    if body.width() > room =>
+                {
+                    let first = self.pieces(&[entails.clone(), left.clone()], room);
+                    let rest = self.line().plain(" ").then(&self.pieces(&line.pieces[2..], room));
+                    self.hang(margin.clone(), first.wrapped_hanging(room, 6));
+                    self.hang(margin, rest.wrapped_hanging(room, 6));
+                }
+                _ => self.hang(margin, body.wrapped_hanging(room, 4)),
+            }
         }
+    }
+
+    fn pieces(&self, pieces: &[Piece], room: usize) -> Line {
+        pieces.iter().fold(self.line(), |body, piece| match piece {
+            Piece::Text(text) => body.prose(Style::Plain, text),
+            Piece::Heading(text) => body.add(Style::Strong, text),
+            Piece::Symbol(unicode, ascii) => body.plain(if self.look.ascii { ascii } else { unicode }),
+            Piece::Term(term) => body.then(&self.brief(term, 12 * room)),
+        })
     }
 
     pub fn statement(&mut self, statement: &Statement) {

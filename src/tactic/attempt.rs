@@ -161,7 +161,7 @@ impl Attempt {
             Tactic::Facts => return Ok((self.clone(), self.facts())),
             _ => {}
         }
-        let (mut after, mut remarks) = self.work_on(0, setting, |mover, state| mover.apply(tactic, state))?;
+        let (mut after, mut remarks) = self.work_on_first(tactic, setting)?;
         let mut news = match after.open_goals() + 1 - self.open_goals() {
             0 => "That closes the goal.".to_owned(),
             left if left == 1 || matches!(tactic, Tactic::Lemma { .. }) => return Ok((after, remarks)),
@@ -182,6 +182,34 @@ impl Attempt {
         Ok((after, remarks))
     }
 
+    /// Tests may have made the goal ask for the very same results, where congruence gives similar functions.
+    fn work_on_first(&self, tactic: &Tactic, setting: &Setting) -> Result<(Self, Outline), Failure> {
+        let work = |attempt: &Self| attempt.work_on(0, setting, |mover, state| mover.apply(tactic, state));
+        work(self).or_else(|failure| {
+            let relaxed =
+                matches!(tactic, Tactic::Congruence(Some(Place::Word(_)))).then(|| self.relaxed(setting));
+            let worked = relaxed.flatten().and_then(|relaxed| work(&relaxed).ok());
+            worked.filter(|(after, _)| after.open_goals() < self.open_goals()).ok_or(failure)
+        })
+    }
+
+    /// The proof with the direction at hand begun again, asking only for similar results.
+    fn relaxed(&self, setting: &Setting) -> Option<Self> {
+        let index = self.derivations.iter().rposition(|derivation| derivation.goals().next().is_some())?;
+        let derivation = &self.derivations[index];
+        let (None, [Part::Step(Step::Strengthen), ..]) = (derivation.lemma, derivation.parts.as_slice())
+        else {
+            return None;
+        };
+        let statement = Statement::of(&self.goal, derivation.subject.lower.unwrap_or(Side::Left));
+        let mut mover = self.mover(derivation.goals().next()?, derivation, setting).ok()?;
+        mover.labels = mover.labels.blank();
+        let parts = mover.start(&statement, &Measure::None, false).ok()?;
+        let mut relaxed = self.clone();
+        relaxed.derivations[index] = Derivation::new(None, derivation.subject, &statement, parts);
+        Some(relaxed)
+    }
+
     /// An argument by equations that has closed one direction of `===` mostly closes the other too.
     fn converse_closed(&self, closed: Subject, tactic: &Tactic, setting: &Setting) -> Option<Self> {
         let is_symmetric = match tactic {
@@ -190,7 +218,7 @@ impl Attempt {
         };
         let is_next = closed.lower == Some(Side::Left)
             && self.goals().next()?.1.subject == Subject { lower: Some(Side::Right), ..closed };
-        let work = || self.work_on(0, setting, |mover, state| mover.apply(tactic, state));
+        let work = || self.work_on_first(tactic, setting);
         let (after, _) = (is_symmetric && is_next).then(work)?.ok()?;
         (after.open_goals() < self.open_goals()).then_some(after)
     }

@@ -6,14 +6,17 @@ use super::moves::{Mover, Parts, nested, tidy};
 use super::premises::MAX_DEPTH;
 use super::rewriting::lacks;
 use super::searching::{SHORT_SEARCH, values};
-use super::{Chain, Failure, Link, Reason};
+use super::{Chain, Failure, Link, Place, Reason};
 use crate::evidence::{Piece, pieces};
-use crate::kernel::{Claim, Evaluation, Wanted};
+use crate::kernel::{Claim, Evaluation, Step, Wanted};
 use crate::prover::{Draft, Role, State, Tested};
-use crate::term::{Symbol, Term};
+use crate::term::{Substitution, Symbol, Term};
 
 /// How many instances of each theorem are tried for a link.
 const MAX_TRIED: usize = 4;
+
+/// How many known calls are unfolded, one at a time, for a link that holds by definition.
+const MAX_UNFOLDED: usize = 8;
 
 /// The work for testing a link that could not be proved.
 const TESTING: u64 = 300_000;
@@ -157,15 +160,18 @@ impl Mover<'_> {
         let (mark, mut lacked) = (self.engine.steps.len(), None);
         let is_closed = self.close_by_instances(state, &rules, sides, &mut lacked)?
             || (!rules.is_empty() && self.closes_quickly(vec![state.clone()])?)
+            || (rules.is_empty() && self.close_by_definition(state)?)
             || self.close_by_search(state, rules.is_empty())?;
         if !is_closed {
             return Ok(Err(lacked));
         }
         let used = self.engine.library.extract(vec![self.engine.steps[mark..].to_vec()]).lemmas;
         for (rule, _) in &rules {
-            let lemmas = self.engine.library.lemmas();
-            if !rule.lemmas.iter().any(|&index| used.iter().any(|it| it.statement == lemmas[index].statement))
-            {
+            // The search may go straight to a lemma of the theorem's proof.
+            let uses =
+                rule.lemmas.iter().map(|&lemma| Step::Use { lemma, instance: Substitution::default() });
+            let offered = self.engine.library.extract(vec![uses.collect()]).lemmas;
+            if !offered.iter().any(|lemma| used.iter().any(|it| it.statement == lemma.statement)) {
                 self.say(
                     state,
                     pieces![&sides[0], " = ", &sides[1], format!(" did not need {}.", rule.name)],
@@ -203,6 +209,29 @@ impl Mover<'_> {
                     }
                 }
                 Ok(true)
+            })?;
+            if closes {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Unfolds one call that the search would leave alone, since it cannot tell which branch the call takes.
+    fn close_by_definition(&mut self, state: &State) -> Result<bool, Failure> {
+        let calls =
+            state.live_facts().rev().filter(|fact| self.engine.body_of(&fact.run.expression).is_some());
+        let facts: Vec<_> = calls.take(MAX_UNFOLDED).map(|fact| Some(fact.id)).collect();
+        for fact in [None].into_iter().chain(facts) {
+            let closes = self.succeeds(|mover| {
+                let cases = match fact {
+                    Some(id) => mover.engine.open_fact(&mut state.clone(), id)?,
+                    None => match mover.run_claim_to(state, &Place::Right)? {
+                        Some(waiting) => mover.engine.enter_claim(&waiting)?,
+                        None => None,
+                    },
+                };
+                cases.map_or(Ok(false), |cases| mover.closes_quickly(cases))
             })?;
             if closes {
                 return Ok(true);

@@ -8,7 +8,7 @@ use super::{Failure, HYPOTHESIS, Place, Reason, Tactic};
 use crate::evidence::{Line, Outline, Piece, pieces};
 use crate::kernel::{Fact, Measure, Test};
 use crate::prover::{Draft, Search, Setting, State};
-use crate::term::Term;
+use crate::term::{Head, Term};
 
 /// The work that each tactic gets, apart from `auto`.
 const TRIAL: u64 = 400_000;
@@ -43,7 +43,7 @@ impl Mover<'_> {
         {
             all.push(word(Tactic::Congruence(None), "congruence"));
         }
-        let facts: Vec<_> = state.live_facts().collect();
+        let (facts, unguessed) = (state.live_facts().collect::<Vec<_>>(), all.len());
         let measures = self.engine.measures(&Draft::of(state).statement)?;
         for (measure, test) in measures.into_iter().take(MAX_INDUCTIONS) {
             let (place, typed) = match measure {
@@ -67,7 +67,8 @@ impl Mover<'_> {
                 _ => (Tactic::Induct(place), pieces!["induct ", typed]),
             });
         }
-        all.push(word(Tactic::Unfold(Place::Right), "unfold right"));
+        let unfold = word(Tactic::Unfold(Place::Right), "unfold right");
+        all.insert(if self.has_hypothesis() { unguessed } else { all.len() }, unfold);
         Ok(all)
     }
 
@@ -75,18 +76,20 @@ impl Mover<'_> {
         self.lemma.is_some_and(|index| self.engine.library.lemmas()[index].measure != Measure::None)
     }
 
-    /// How to point at a fact: by its call if that is plain to type, and else by its number.
+    /// How to point at a fact: by its call if that is plain to type, and else by its name or number.
     fn typed(&self, state: &State, fact: &Fact) -> Piece {
         let call = nested(state).term(&fact.run.expression);
         let is_found = self.fact_at(state, &Place::Term(call.clone())).is_ok_and(|id| id == fact.id);
-        if is_found && is_typable(&call) { call.into() } else { fact.id.0.to_string().into() }
+        let name = || self.labels.of_fact(fact.id).map_or(fact.id.0.to_string(), |label| label.to_string());
+        if is_found && is_typable(&call) { call.into() } else { name().into() }
     }
 }
 
 /// Whether the term surely reads back as it is printed. A sum may hold `2*N`, and an open function anything.
 fn is_typable(term: &Term) -> bool {
-    let is_odd = |part: &Term| {
-        matches!(part.head(), crate::term::Head::Sum(_)) || (part.arity().is_some() && !part.is_closed())
+    let is_odd = |part: &Term| match part.view() {
+        (Head::Sum(numbers), unknowns) => numbers[..unknowns.len()].iter().any(|factor| !factor.is_one()),
+        _ => part.arity().is_some() && !part.is_closed(),
     };
     term.size() < 30 && !term.holds(is_odd)
 }

@@ -95,6 +95,7 @@ impl Mover<'_> {
             parts.pop();
             parts.extend(self.unfold(start.state, Target::Fact(id))?);
         }
+        self.say_closed(&parts);
         self.begun.push(Derivation::new(Some(index), self.subject, &draft.statement, parts));
         Ok(closing)
     }

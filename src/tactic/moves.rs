@@ -63,6 +63,21 @@ impl<'a> Mover<'a> {
         self.remarks.push(Line { depth: 0, pieces: nested(state).pieces(pieces) });
     }
 
+    /// Adds to the last remark how many cases have closed, if others are open.
+    pub fn say_closed(&mut self, parts: &[Part]) {
+        let closed = parts.iter().filter(|part| matches!(part, Part::Step(Step::Compare))).count();
+        if closed > 0
+            && parts.iter().any(|part| matches!(part, Part::Open(_)))
+            && let Some(last) = self.remarks.last_mut()
+        {
+            last.pieces.push(if closed == 1 {
+                " One case closes at once.".into()
+            } else {
+                format!(" {closed} cases close at once.").into()
+            });
+        }
+    }
+
     pub fn open(&self, state: State) -> Part {
         Part::Open(Box::new(Open { state, labels: self.labels.clone() }))
     }
@@ -215,6 +230,10 @@ impl<'a> Mover<'a> {
     /// A call that is written out may be one that the goal comes to after calls that are known to end.
     fn unfold_at(&mut self, state: &State, place: &Place) -> Parts {
         let (state, target) = match (self.target(state, place), place) {
+            (Ok(Target::Claim), _) if state.sequent.claim.run.expression.first_call().is_none() => {
+                let run = Step::Run { target: Target::Claim, calls: 0 };
+                (self.step(state, run)?.pop().unwrap_or_else(|| state.clone()), Target::Claim)
+            }
             (Ok(target), _) => (state.clone(), target),
             (Err(failure), Place::Term(_) | Place::Word(_)) => {
                 (self.run_claim_to(state, place)?.ok_or(failure)?, Target::Claim)
@@ -224,7 +243,7 @@ impl<'a> Mover<'a> {
         if let Some(call) = Self::expression_at(&state, target).and_then(Term::first_call) {
             self.say(&state, pieces!["Unfolded ", call, "."]);
         }
-        self.unfold(state, target)
+        self.unfold(state, target).inspect(|parts| self.say_closed(parts))
     }
 
     pub fn unfold(&mut self, mut state: State, target: Target) -> Parts {
@@ -263,7 +282,9 @@ impl<'a> Mover<'a> {
             return Err(Failure::new(pieces!["that is known of ", value, " already"]));
         }
         self.say(state, pieces!["Made cases on ", value, "."]);
-        Ok([parts, self.repeat(rest, tidy)?].concat())
+        parts.extend(self.repeat(rest, tidy)?);
+        self.say_closed(&parts);
+        Ok(parts)
     }
 
     fn congruence(&mut self, state: &State, fact: Option<FactId>) -> Parts {

@@ -127,20 +127,20 @@ impl Mover<'_> {
         }
     }
 
-    /// Runs the claim through the calls that are known to end, if it then waits on this one.
+    /// Runs the claim through the calls that are known to end, if it then waits on the one that is meant.
     pub fn run_claim_to(&mut self, state: &State, place: &Place) -> Search<Option<State>> {
         let (mut state, mut step) = (state.clone(), Step::Run { target: Target::Claim, calls: 0 });
         while let Some(next) = self.engine.step(&state, step)?.and_then(|mut premises| premises.pop()) {
             let Some((_, Need::Call(call))) = &next.sequent.blocked else { break };
+            let is_known =
+                next.sequent.recall(call, &next.sequent.claim.run.before, &self.engine.theory).is_some();
             let is_meant = match place {
                 Place::Word(function) => calls(call, *function),
-                _ => place.term().is_some_and(|term| self.reduced(&next, term).as_ref() == Ok(call)),
+                Place::Term(term) => self.reduced(&next, term).as_ref() == Ok(call),
+                _ => !is_known,
             };
-            if is_meant {
-                return Ok(Some(next));
-            }
-            if next.sequent.recall(call, &next.sequent.claim.run.before, &self.engine.theory).is_none() {
-                break;
+            if is_meant || !is_known {
+                return Ok(is_meant.then_some(next));
             }
             (state, step) = (next, Step::Name(Target::Claim));
         }

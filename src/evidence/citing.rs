@@ -1,7 +1,7 @@
 //! Which of a proof's lemmas the user knows by name. A proof carries a copy of each theorem that it uses.
 
-use crate::kernel::{Lemma, Measure, Proof, Statement, Step, Theorem, Wanted};
-use crate::term::{Goal, Symbol};
+use crate::kernel::{Evaluation, Lemma, Measure, Proof, Statement, Step, Theorem, Wanted};
+use crate::term::{Goal, Substitution, Symbol};
 
 /// What a proof may cite, and how much of it is shown.
 #[derive(Clone, Copy, Default)]
@@ -26,12 +26,31 @@ enum Origin {
     Within(Symbol),
 }
 
+/// A direction of a goal whose lower side is a value, with that value in the place of its outcome.
+pub fn without_value_fact(statement: &Statement) -> Option<Statement> {
+    let (run, facts) = statement.facts.split_last().filter(|(run, _)| run.expression.is_value())?;
+    let outcome =
+        [(&run.value, &run.expression), (&run.status, &Evaluation::returns()), (&run.after, &run.before)];
+    let known: Substitution =
+        outcome.into_iter().filter_map(|(name, value)| Some((name.as_name()?, value.clone()))).collect();
+    Some(Statement {
+        scope: statement.scope.iter().filter(|(name, _)| known.get(*name).is_none()).copied().collect(),
+        facts: facts.to_vec(),
+        constraints: statement.constraints.clone(),
+        claim: statement.claim.map(|term| term.substitute(&known)),
+    })
+}
+
 fn states(goal: &Goal, lemma: &Lemma) -> bool {
     // A direction may have been proved in a stronger form.
     let mut statement = lemma.statement.clone();
     statement.claim.wanted = Wanted::Similar;
     lemma.statement.claim.wanted != Wanted::Ends
-        && goal.lower_sides().iter().any(|&lower| Statement::of(goal, lower) == statement)
+        && goal
+            .lower_sides()
+            .iter()
+            .map(|&lower| Statement::of(goal, lower))
+            .any(|stated| stated == statement || without_value_fact(&stated).as_ref() == Some(&statement))
 }
 
 pub(super) fn used_by(steps: &[Step]) -> impl Iterator<Item = usize> {

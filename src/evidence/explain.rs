@@ -306,15 +306,14 @@ fn is_unfolding(line: &Line) -> bool {
 
 /// Makes one sentence of each run of unfoldings.
 fn with_unfoldings_joined(lines: Outline) -> Outline {
-    let runs = lines.chunk_by(|a, b| is_unfolding(a) && is_unfolding(b) && a.depth == b.depth);
-    let joined = |run: &[Line]| {
-        let [first, _, ..] = run else { return run[0].clone() };
-        let call = |line: &Line| match &line.pieces[1..] {
-            [call, Piece::Text(side)] => pieces![call.clone(), side.trim_end_matches('.')],
-            other => other.to_vec(),
-        };
-        let calls = listed(run.iter().map(call).collect());
-        Line { depth: first.depth, pieces: [pieces![UNFOLD], calls, pieces!["."]].concat() }
+    let is_alike = |a: &Line, b: &Line| a.depth == b.depth && a.pieces.last() == b.pieces.last();
+    let runs = lines.chunk_by(|a, b| is_unfolding(a) && is_unfolding(b) && is_alike(a, b));
+    let joined = |run: &[Line]| match run[0].pieces.as_slice() {
+        [verb, _, side] if run.len() > 1 => {
+            let calls = listed(run.iter().map(|line| vec![line.pieces[1].clone()]).collect());
+            Line { depth: run[0].depth, pieces: [vec![verb.clone()], calls, vec![side.clone()]].concat() }
+        }
+        _ => run[0].clone(),
     };
     runs.map(joined).collect()
 }

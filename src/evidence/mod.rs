@@ -7,7 +7,7 @@ mod outline;
 pub mod stored;
 pub mod wording;
 
-pub use citing::Sources;
+pub use citing::{Sources, without_value_fact};
 pub use nested::Nested;
 pub(crate) use outline::pieces;
 pub use outline::{Line, Outline, Piece, substituted};

@@ -87,6 +87,9 @@ pub fn test(test: &Test, answer: bool) -> Vec<Piece> {
             };
             pieces![value, relation, pattern]
         }
+        Test::Kind(value, kinds) if !*kinds == Kinds::INT => {
+            self::test(&Test::Kind(value.clone(), Kinds::INT), !answer)
+        }
         Test::Kind(value, kinds) => {
             pieces![value, if answer { " is " } else { " is not " }, kinds_text(*kinds)]
         }

@@ -137,7 +137,7 @@ impl Proof {
 
 impl Workbench<'_> {
     fn apply(&self, attempt: Attempt, text: &str) -> Result<(Attempt, Outline), Failure> {
-        let mut tactic = tactic::read(text, self.names.dialect, &self.names, &attempt.unknowns())?;
+        let mut tactic = tactic::read(text, self.names.dialect, &self.names, &attempt.variables())?;
         if let Tactic::Lemma { goal, .. } = &mut tactic {
             goal.observation = self.observation;
         }

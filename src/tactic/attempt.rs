@@ -7,7 +7,7 @@ use crate::evidence::{Line, Nested, Outline, pieces};
 use crate::kernel::{self, Measure, Statement, Step, Theorem};
 use crate::machine::Meter;
 use crate::prover::{Engine, Library, Setting, State};
-use crate::term::{Goal, Name, Relation, Side, Symbol};
+use crate::term::{Goal, Name, Relation, Side, Symbol, Term};
 
 #[derive(Clone, Debug)]
 pub(super) struct Open {
@@ -50,6 +50,14 @@ pub(super) struct Named {
     pub is_restated: bool,
 }
 
+/// An unknown of a goal, or a variable that its case has given a value.
+pub struct Variable {
+    pub name: Name,
+    /// Users may write this too.
+    pub shown: Name,
+    pub value: Term,
+}
+
 /// An unfinished proof. It is a value, so keeping the earlier ones is all that undoing takes.
 #[derive(Clone, Debug)]
 pub struct Attempt {
@@ -74,6 +82,13 @@ impl Derivation {
             statement.scope.iter().map(|&(name, _)| (!is_outcome(name)).then_some(name)).collect();
         label(&mut parts, &Nested::of(statement.clone()).unknowns());
         Self { lemma, subject, variables, parts }
+    }
+
+    /// The variables of the statement that have a value in this goal's case.
+    pub fn cases(&self, state: &State) -> Vec<(Name, Term)> {
+        let values = self.variables.iter().zip(state.sequent.tracked.as_list().unwrap_or_default());
+        let cases = values.filter_map(|(name, value)| Some(((*name)?, value)));
+        cases.filter(|(name, value)| value.as_name() != Some(*name)).collect()
     }
 
     pub fn goals(&self) -> impl Iterator<Item = &Open> {
@@ -123,10 +138,12 @@ impl Attempt {
         self.goals().count()
     }
 
-    /// The unknowns of the first open goal, each with what it is shown as. Users may write either.
-    pub fn unknowns(&self) -> Vec<(Name, Name)> {
-        let Some((Open { state, labels }, _)) = self.goals().next() else { return Vec::new() };
-        state.sequent.scope.iter().map(|&(name, _)| (name, labels.shown(name))).collect()
+    /// The variables that a tactic may name in the first open goal.
+    pub fn variables(&self) -> Vec<Variable> {
+        let Some((Open { state, labels }, derivation)) = self.goals().next() else { return Vec::new() };
+        let unknowns = state.sequent.scope.iter().map(|&(name, _)| (name, Term::name(name)));
+        let variable = |(name, value)| Variable { name, shown: labels.shown(name), value };
+        unknowns.chain(derivation.cases(state)).map(variable).collect()
     }
 
     /// The proof as far as the automation gets: what it can prove is closed, and the first case that it cannot

@@ -158,10 +158,12 @@ impl Mover<'_> {
         let rules = reasons.iter().map(|reason| Ok((self.rule(reason.name)?, reason)));
         let rules = rules.collect::<Result<Vec<_>, Failure>>()?;
         let (mark, mut lacked) = (self.engine.steps.len(), None);
+        let silenced = self.silence_all_but(&rules);
         let is_closed = self.close_by_instances(state, &rules, sides, &mut lacked)?
             || (!rules.is_empty() && self.closes_quickly(vec![state.clone()])?)
             || (rules.is_empty() && self.close_by_definition(state)?)
             || self.close_by_search(state, rules.is_empty())?;
+        silenced.into_iter().for_each(|(index, role)| self.engine.library.set_role(index, role));
         if !is_closed {
             return Ok(Err(lacked));
         }
@@ -179,6 +181,21 @@ impl Mover<'_> {
             }
         }
         Ok(Ok(()))
+    }
+
+    /// Where theorems are named, the search is to use those, and not whatever came along with their proofs.
+    /// Gives the lemmas that it has set aside, with their roles.
+    fn silence_all_but(&mut self, rules: &[(Rule, &Reason)]) -> Vec<(usize, Role)> {
+        let library = &mut self.engine.library;
+        let is_kept = |index: &usize| {
+            rules.is_empty()
+                || rules.iter().any(|(rule, _)| rule.lemmas.contains(index))
+                || library.lemmas()[*index].statement.claim.wanted == Wanted::Ends
+        };
+        let others = library.rewrites().into_iter().filter(|index| !is_kept(index));
+        let silenced: Vec<_> = others.map(|index| (index, library.role(index).clone())).collect();
+        silenced.iter().for_each(|(index, _)| library.set_role(*index, Role::Never));
+        silenced
     }
 
     /// Uses an instance of each rule in turn, so that running the goal then closes it.

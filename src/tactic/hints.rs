@@ -7,6 +7,7 @@ use super::searching::SHORT_SEARCH;
 use super::{Failure, HYPOTHESIS, Place, Reason, Tactic};
 use crate::evidence::{Line, Outline, Piece, pieces};
 use crate::kernel::{Fact, Measure, Test};
+use crate::machine::Meter;
 use crate::prover::{Draft, Search, Setting, State};
 use crate::term::{Head, Term};
 
@@ -97,13 +98,18 @@ fn is_typable(term: &Term) -> bool {
 impl Attempt {
     pub(super) fn hints(&self, setting: &Setting) -> Result<Outline, Failure> {
         let (open, derivation) = self.goals().next().ok_or_else(Self::no_goal)?;
-        let candidates = self.mover(open, derivation, setting)?.candidates(&open.state)?;
+        // A trial has its own work, so that a small budget does not end the list early.
+        let share = |units| Meter::new(Some(units), None, setting.meter.interrupt().clone());
+        let meter = share(SHORT_SEARCH);
+        let candidates =
+            self.mover(open, derivation, &Setting { meter: &meter, ..*setting })?.candidates(&open.state)?;
         let (before, mut found) = (self.open_goals(), Vec::new());
         for (tactic, typed) in candidates {
             let units = if matches!(tactic, Tactic::Auto) { SHORT_SEARCH } else { TRIAL };
-            let tried = setting
-                .meter
-                .within(units, || self.work_on(0, setting, |mover, state| mover.apply(&tactic, state)));
+            let meter = share(units);
+            let tried = self.work_on(0, &Setting { meter: &meter, ..*setting }, |mover, state| {
+                mover.apply(&tactic, state)
+            });
             if let Ok((after, _)) = tried
                 && after.show(true) != self.show(true)
                 && found.iter().all(|(_, known)| *known != typed)
@@ -112,7 +118,6 @@ impl Attempt {
             }
         }
         if found.is_empty() {
-            setting.meter.spend(0)?;
             let advice = "None of the tactics that were tried works here. `counterexample` tests the goal, and `lemma` or `calc` can take a step of your own.";
             return Ok(vec![Line { depth: 0, pieces: pieces![advice] }]);
         }

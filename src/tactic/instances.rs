@@ -1,5 +1,6 @@
 //! Finding which instances of a theorem are meant, from the terms as they are written.
 
+use super::attempt::Named;
 use super::moves::Mover;
 use super::{Failure, HYPOTHESIS, Reason};
 use crate::evidence::Nested;
@@ -111,8 +112,9 @@ impl Mover<'_> {
                 "{name} belongs to another dialect, or observes errors or effects differently"
             )));
         }
-        let (goal, lemmas) = (theorem.goal().clone(), self.engine.recall(theorem)?);
-        self.named.push(super::attempt::Named { name, goal, lemmas, is_restated: true });
+        let lemmas = self.engine.recall(theorem)?;
+        let (goal, lemmas) = (theorem.goal().clone(), self.usable(lemmas)?);
+        self.named.push(Named { name, goal, lemmas, is_restated: true });
         Ok(())
     }
 

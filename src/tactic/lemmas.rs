@@ -7,7 +7,7 @@ use crate::evidence::{pieces, wording};
 use crate::kernel::{Claim, Measure, Rank, Sequent, Statement, Step, Target, Wanted};
 use crate::machine::{Exhausted, Meter};
 use crate::prover::{Draft, Engine, Library, Limits, Role, Search, Setting, State};
-use crate::term::{Goal, Symbol, Term};
+use crate::term::{Goal, Head, Symbol, Term};
 
 /// The work for the tests that choose how a goal is stated. Slow functions must not keep a proof from starting.
 const TESTING: u64 = 3_000_000;
@@ -37,15 +37,15 @@ impl Mover<'_> {
         self.repeat(states, name_calls)
     }
 
+    /// Puts each lemma that has been proved since the last tactic into the form that can be matched.
     pub fn restate_lemmas(&mut self) -> Search<()> {
-        for named in self.named.iter_mut().filter(|named| !named.is_restated) {
-            if named.lemmas.iter().all(|&index| self.engine.library.is_proved(index)) {
-                let restated = named
-                    .lemmas
-                    .iter()
-                    .map(|&index| self.engine.restate(index))
-                    .collect::<Search<Vec<_>>>()?;
-                (named.lemmas, named.is_restated) = (restated.concat(), true);
+        for position in 0..self.named.len() {
+            let Named { lemmas, is_restated, .. } = &self.named[position];
+            if !is_restated && lemmas.iter().all(|&index| self.engine.library.is_proved(index)) {
+                let restated =
+                    lemmas.iter().map(|&index| self.engine.restate(index)).collect::<Search<Vec<_>>>()?;
+                self.named[position].lemmas = self.usable(restated.concat())?;
+                self.named[position].is_restated = true;
             }
         }
         Ok(())
@@ -53,7 +53,7 @@ impl Mover<'_> {
 
     pub fn induct(&mut self, state: &State, place: &Place) -> Parts {
         if let Place::Term(term) = place
-            && *term.head() != crate::term::Head::Apply
+            && *term.head() != Head::Apply
         {
             let value = self.known_value(state, term)?;
             self.say(state, pieces!["Induction on the size of ", &value, "."]);

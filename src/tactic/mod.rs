@@ -12,6 +12,7 @@ mod moves;
 mod places;
 mod premises;
 mod reading;
+mod restating;
 mod rewriting;
 mod searching;
 mod show;
@@ -66,7 +67,7 @@ pub struct Link {
     pub reasons: Option<Vec<Reason>>,
 }
 
-/// What to do with the first open goal. Terms may name what [`Attempt::unknowns`] lists.
+/// What to do with the first open goal. Terms may name what [`Attempt::variables`] lists.
 #[derive(Clone, Debug)]
 pub enum Tactic {
     /// `simplify`

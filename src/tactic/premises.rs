@@ -6,7 +6,7 @@ use super::{Failure, Reason};
 use crate::evidence::{Piece, pieces, wording};
 use crate::kernel::{Claim, Evaluation, Kinds, Statement, Step, Wanted};
 use crate::prover::{Limits, Search, State, run_matches};
-use crate::term::{Substitution, Term};
+use crate::term::{Substitution, Symbol, Term};
 
 /// The work for closing a goal by running it and using what is at hand.
 const QUICK: u64 = 150_000;
@@ -192,7 +192,7 @@ impl Mover<'_> {
     }
 
     /// The name and the sides of each lemma and theorem that may be used, the newest first.
-    pub fn rules(&self) -> Vec<(crate::term::Symbol, [Term; 2])> {
+    pub fn rules(&self) -> Vec<(Symbol, [Term; 2])> {
         let theorems = self.setting.theorems.iter().map(|(name, theorem)| (*name, theorem.goal()));
         let theorems = theorems.filter(|(name, goal)| {
             goal.observation == self.engine.goal.observation

@@ -1,5 +1,6 @@
 //! Reading a tactic from its text.
 
+use super::attempt::Variable;
 use super::{Chain, HELP, Help, Link, Place, Reason, Tactic, foreign};
 use crate::kernel::FactId;
 use crate::syntax::{Diagnostic, Reader, Scope, first_word, is_theorem_name, named, span_of, words};
@@ -23,25 +24,23 @@ pub fn only_looks(text: &str) -> bool {
     matches!(first_word(text), "counterexample" | "hint" | "facts")
 }
 
-/// The unknowns of the goal at hand, each with what it is shown as, and the session's names.
+/// The variables of the goal at hand, and the session's names.
 struct InGoal<'a> {
-    unknowns: &'a [(Name, Name)],
+    variables: &'a [Variable],
     names: &'a dyn Scope,
 }
 
 impl Scope for InGoal<'_> {
     fn lookup(&self, name: &str) -> Option<Term> {
-        let find = |spelling: fn(&(Name, Name)) -> Name| {
-            self.unknowns
-                .iter()
-                .find(|entry| spelling(entry).to_string() == name)
-                .map(|entry| Term::name(entry.0))
+        let find = |spelling: fn(&Variable) -> Name| {
+            let found = self.variables.iter().find(|variable| spelling(variable).to_string() == name);
+            found.map(|variable| variable.value.clone())
         };
-        find(|entry| entry.0).or_else(|| self.names.lookup(name)).or_else(|| find(|entry| entry.1))
+        find(|it| it.name).or_else(|| self.names.lookup(name)).or_else(|| find(|it| it.shown))
     }
 
     fn names(&self) -> Vec<String> {
-        self.unknowns.iter().map(|(_, shown)| shown.to_string()).chain(self.names.names()).collect()
+        self.variables.iter().map(|variable| variable.shown.to_string()).chain(self.names.names()).collect()
     }
 }
 
@@ -128,7 +127,7 @@ pub fn read(
     text: &str,
     dialect: Dialect,
     names: &dyn Scope,
-    unknowns: &[(Name, Name)],
+    variables: &[Variable],
 ) -> Result<Tactic, Diagnostic> {
     let word = first_word(text);
     let rest = &text.trim_start()[word.len()..];
@@ -141,7 +140,7 @@ pub fn read(
         let hint = format!("write `{}`, as in `{}`", help.usage, help.example);
         Diagnostic::new(format!("this is not how {word} is used")).at(span_of(place, text), "").hint(hint)
     };
-    let scope = InGoal { unknowns, names };
+    let scope = InGoal { variables, names };
     // The reader of a part of the text, and the way to place its errors in the whole.
     let reader = |part| Reader::new(part, dialect, &scope).open();
     let placed = |part: &str| {

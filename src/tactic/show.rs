@@ -115,11 +115,11 @@ impl Derivation {
             .subject
             .lower
             .map(|lower| pieces![if lower == Side::Left { "left to right" } else { "right to left" }]);
-        let (view, values) = (nested(state), state.sequent.tracked.as_list().unwrap_or_default());
-        let cases = self.variables.iter().zip(values).filter_map(|(name, value)| {
-            let name = Term::name((*name)?);
-            (name != value).then(|| pieces![name, " = ", view.term(&value)])
-        });
+        let view = nested(state);
+        let cases = self
+            .cases(state)
+            .into_iter()
+            .map(|(name, value)| pieces![Term::name(name), " = ", view.term(&value)]);
         let cases = wording::listed(cases.collect());
         let cases = (!cases.is_empty()).then(|| [pieces!["case "], cases].concat());
         let parts = lemma.into_iter().chain(direction).chain(cases).enumerate();

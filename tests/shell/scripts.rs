@@ -1,5 +1,7 @@
 //! Every script of `scripts/` runs, and the transcript beside it is its own and replays.
 
+mod tactics;
+
 use std::path::Path;
 
 use crate::support::{Home, files_in, is_blessing};

@@ -3,7 +3,7 @@
 use super::Piece;
 use super::outline::pieces;
 use super::wording::{self, BELOW, listed};
-use crate::kernel::{Claim, Evaluation, Kinds, Statement, Wanted};
+use crate::kernel::{Claim, Evaluation, Kinds, Statement, Test, Wanted};
 use crate::term::{Errors, Head, Name, Substitution, Term};
 
 /// A result keeps its name if the term for it would be larger. Sharing can make that exponential.
@@ -38,6 +38,24 @@ fn is_own_sum(run: &Evaluation) -> bool {
         matches!(callee.head(), Head::External(mfa) if matches!(mfa.parts(), ("erlang", "+" | "-", 2)));
     let mut names = operands.iter().flat_map(Term::free_names).peekable();
     is_sum && is_plain(run) && names.peek().is_some() && names.all(|name| run.value.mentions(name))
+}
+
+/// That the expression ends; or the condition of a goal, if the kernel has made the expression of one.
+fn ending(expression: Term) -> Vec<Piece> {
+    let (holds, fails) = (Term::int(0), Term::omega());
+    match expression.view() {
+        (Head::Case(_), [test, pattern, a, b])
+            if (a, b) == (&holds, &fails) && !pattern.holds(|part| *part.head() == Head::Bind) =>
+        {
+            wording::test(&Test::Matches(test.clone(), pattern.clone()), true)
+        }
+        (Head::Case(_), [test, pattern, a, b])
+            if (pattern, a, b) == (&Term::boolean(false), &fails, &holds) =>
+        {
+            pieces![test, " holds"]
+        }
+        _ => pieces![expression, " ends"],
+    }
 }
 
 impl Nested {
@@ -136,7 +154,7 @@ impl Nested {
             _ if self.counterpart == Some(position) || is_own_sum(run) => None,
             Some(result) => {
                 let on_right = usize::from(self.statement.claim.run.expression.mentions(result));
-                (self.uses(result) == 1 + on_right).then(|| pieces![expression, " ends"])
+                (self.uses(result) == 1 + on_right).then(|| ending(expression))
             }
             None if is_plain(run) => Some(pieces![expression, " = ", self.term(&run.value)]),
             None => Some(self.pieces(wording::evaluation(run))),

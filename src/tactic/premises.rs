@@ -6,7 +6,7 @@ use super::{Failure, Reason};
 use crate::evidence::{Piece, pieces, wording};
 use crate::kernel::{Claim, Evaluation, Kinds, Statement, Step, Wanted};
 use crate::prover::{Limits, Search, State, run_matches};
-use crate::term::{Substitution, Symbol, Term};
+use crate::term::{Name, Substitution, Symbol, Term};
 
 /// The work for closing a goal by running it and using what is at hand.
 const QUICK: u64 = 150_000;
@@ -97,6 +97,17 @@ impl Mover<'_> {
         depth: u8,
     ) -> Result<Used, Failure> {
         let statement = self.engine.library.lemmas()[index].statement.clone();
+        if self.lemma == Some(index) {
+            // The search leaves a hypothesis its old results where no fact gives new ones.
+            let is_result = |name: Name| {
+                name.serial > 0 && statement.facts.iter().any(|run| run.value.as_name() == Some(name))
+            };
+            instance = instance
+                .iter()
+                .filter(|(name, _)| !is_result(*name))
+                .map(|(name, value)| (name, value.clone()))
+                .collect();
+        }
         let mut state = state.clone();
         for _ in 0..2 * statement.facts.len() + statement.scope.len() {
             let Some(claim) = self.lacking(&state, &statement, &mut instance) else { break };

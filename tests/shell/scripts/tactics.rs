@@ -111,9 +111,9 @@ fn a_chain_closes_a_goal_or_names_the_link_that_fails() {
     assert_has(&session.refusal("calc back(back(L)) = L by"), &["expected the name of a theorem"]);
     assert_has(&session.refusal("calc back(back(L)) = L by other"), &["no theorem or lemma other"]);
     // A chain that stops short is kept, and so is a link that is put off.
-    assert_eq!(session.json("calc back(back(T)) = T by hand")["goals"], 2);
+    assert_eq!(session.json("calc back(back(T)) = T by hand")["goals"], 3);
     assert_has(&session.text("rewrite ih"), &["That closes the goal."]);
-    assert_has(&session.text("simplify\n:qed"), &["theorem twice"]);
+    assert_has(&session.text("simplify\nrewrite back_snoc\nsimplify\n:qed"), &["theorem twice"]);
 }
 
 #[test]
@@ -148,7 +148,7 @@ fn congruence_carries_a_theorem_into_any_context() {
 fn a_theorem_whose_lower_side_is_a_value_can_be_used() {
     // The second has no condition, so leaving the value's fact out changes the numbers of names too.
     for (theorem, instance) in [
-        ("L <= append(L, []) when list(L)", "L := M"),
+        ("L <= back(back(L)) when list(L)", "L := M"),
         ("0 <= case append(L, []) of _ then 0 else 1", "L := M"),
     ] {
         let mut session = session(&format!(":assert t: {theorem}"));
@@ -165,10 +165,10 @@ fn a_theorem_whose_lower_side_is_a_value_can_be_used() {
 #[test]
 fn why_cites_names_also_after_a_replay() {
     let home = Home::new();
-    let proof = "lemma step: back(snoc(back(T), H)) <= [H | back(back(T))]\nrewrite back_snoc
+    let proof = "lemma step: back(snoc(back(T), H)) <= [H | back(back(T))]\nrewrite back_snoc\nsimplify
 induct h1\nsimplify\nrewrite ih\nrewrite step\nsimplify\n:qed";
     let mut session = home.session();
-    let why = session.text(&format!("{LISTS}\n{TWICE}\n{proof}\n:why"));
+    let why = session.text(&format!("{LISTS}\n{TWICE}\n{proof}\n:why twice"));
     assert_has(&why, &["Lemma step.", "By theorem back_snoc, ", "By lemma step, "]);
     assert!(!why.contains("steps of snoc"), "{why}");
     assert_eq!(session.text(":save p.ron\n:reset\n:replay p.ron\n:why twice"), why);
@@ -178,7 +178,7 @@ induct h1\nsimplify\nrewrite ih\nrewrite step\nsimplify\n:qed";
 
 #[test]
 fn why_folds_proofs_that_a_run_ends() {
-    let mut session = session(":assert t: 0 <= let _ = back(L) in 0");
+    let mut session = session(":assert t: 0 <= let _ = length(L) in 0");
     let (short, full) = (session.text(":why"), session.text(":why t --full"));
     assert_has(&short, &["A routine induction"]);
     assert!(!full.contains("routine") && full.lines().count() > short.lines().count(), "{full}");
@@ -191,8 +191,8 @@ fn an_export_shows_the_goals_between_tactics() {
         "induct h1\nsplit T = []\n:undo\nfacts\nsimplify\nrewrite ih\nrewrite back_snoc\nsimplify\n:qed";
     home.ciu(&["run", "--record", "p.ron", "-"], &format!("{LISTS}\n{TWICE}\n{proof}")).expect(0, "");
     let page = home.ciu(&["export", "p.ron"], "").out;
-    assert_eq!(page.matches("Goal 1 of").count(), 7, "{page}");
-    assert_has(&page, &["By ih, ", "(shorter)", "no goals left"]);
+    assert_eq!(page.matches("Goal 1 of").count(), 7);
+    assert_has(&page, &["By ih, ", "(h2, shorter)", "no goals left"]);
 }
 
 #[test]

@@ -112,7 +112,7 @@ fn a_chain_closes_a_goal_or_names_the_link_that_fails() {
     assert_has(&session.refusal("calc back(back(L)) = L by other"), &["no theorem or lemma other"]);
     // A chain that stops short is kept, and so is a link that is put off.
     assert_eq!(session.json("calc back(back(T)) = T by hand")["goals"], 3);
-    assert_has(&session.text("rewrite ih"), &["That closes the goal."]);
+    assert_has(&session.text("rewrite ih\nsimplify"), &["That closes the goal.", "h3: back(back(T)) = T"]);
     assert_has(&session.text("simplify\nrewrite back_snoc\nsimplify\n:qed"), &["theorem twice"]);
 }
 

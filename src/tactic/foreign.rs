@@ -1,10 +1,7 @@
 //! The tactics of Coq and Lean, and what to write for each.
 
 const POINTERS: &[(&[&str], &str)] = &[
-    (
-        &["intro", "intros", "rintro"],
-        "variables and conditions are introduced already; `hint` suggests a step",
-    ),
+    (&["intro", "intros", "rintro"], "all is introduced already; `hint` suggests a step"),
     (&["induction"], "write `induct CALL` for the run of a call, as in `induct list(L)`, or `induct VALUE`"),
     (
         &["destruct", "cases", "rcases", "by_cases", "case_eq", "obtain"],

@@ -7,6 +7,7 @@
 mod backlog;
 mod choice;
 mod draft;
+mod endless;
 mod explore;
 mod play;
 #[cfg(test)]
@@ -19,6 +20,7 @@ use crate::machine::{Exhausted, Meter};
 use crate::prover::Setting;
 use crate::term::{Goal, Name, Term};
 use backlog::{Backlog, Job, Task};
+use endless::seems_endless;
 use explore::{Explorer, Report, fuel};
 use play::Finding;
 use witness::judge::{Blemishes, Found, Judge, Judgement};
@@ -33,6 +35,9 @@ const WORK_FOR_A_BETTER_VALUE: u64 = 30_000;
 
 /// More makes large witnesses smaller, and delays the verdict.
 const WORK_FOR_SHRINKING: u64 = 800_000;
+
+/// The level of fuel that a suspect must outlast. More watches fewer runs, and finds none on a small budget.
+const SUSPECT_LEVEL: usize = 3;
 
 /// Counts work that cannot stop halfway. The next step of the play meets the limit, if this passed it.
 fn charge(meter: &Meter, units: usize) {
@@ -81,7 +86,7 @@ impl<'a> Refuter<'a> {
     }
 }
 
-/// One side ended, and the other outlasted the fuel of this level.
+/// One side ended, and the other outlasted the fuel of this level and seems [`endless`].
 struct Suspect {
     draft: Term,
     witness: Witness,
@@ -143,8 +148,11 @@ impl<'a> Search<'a> {
             Judgement::Refutes(found) => return Ok(Some(*found)),
             Judgement::Fails => drop(self.suspect.take_if(|suspect| suspect.draft == *draft)),
             Judgement::Undecided(witness) => {
-                if let Some(witness) =
-                    witness.filter(|_| self.suspect.as_ref().is_none_or(|old| old.level < level))
+                let outlasts =
+                    level >= SUSPECT_LEVEL && self.suspect.as_ref().is_none_or(|old| old.level < level);
+                if let Some(witness) = witness.filter(|_| outlasts)
+                    && let program = witness.program(self.goal, witness.terminates.other())
+                    && seems_endless(program, self.goal.observation.dialect, setting.code, setting.meter)?
                 {
                     self.suspect = Some(Suspect { draft: draft.clone(), witness, level });
                 }

@@ -65,7 +65,7 @@ pub struct Unknown {
     pub stalled: Option<Outline>,
     /// For `===`: one of its two preorders, if that much was proved.
     pub one_way: Option<Theorem>,
-    /// One side ends here and the other only ran out of fuel, which refutes nothing.
+    /// One side ends here and the other seems endless, which refutes nothing without a proof.
     pub suspect: Option<Witness>,
 }
 

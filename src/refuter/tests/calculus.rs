@@ -138,12 +138,12 @@ fn a_slow_side_is_run_to_its_end() {
 }
 
 #[test]
-fn a_side_that_only_runs_out_of_fuel_is_a_suspect() {
+fn a_side_that_only_runs_out_of_fuel_is_no_suspect() {
     let goal = goal("0 <= down(1000000000000, -1)");
     let meter = Meter::with_work(300_000);
     let mut refuter = Refuter::new(&goal, &setting(&meter));
     assert!(refuter.advance().is_none());
-    assert_eq!(refuter.suspect().map(|witness| witness.terminates), Some(Side::Left));
+    assert!(refuter.suspect().is_none());
 }
 
 #[test]

@@ -2,6 +2,7 @@ mod arithmetic;
 mod calculus;
 mod erlang;
 mod properties;
+mod suspects;
 
 use super::Refuter;
 use crate::evidence::stored::StoredWitness;

@@ -6,7 +6,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::subgoal::calls_in;
-use crate::kernel::{Lemma, Measure, Proof, Statement, Step, Theorem, Wanted};
+use crate::kernel::{Evaluation, Lemma, Measure, Proof, Statement, Step, Target, Theorem, Wanted};
 use crate::term::{Head, Term};
 
 /// The kernel lets a lemma use those of lower groups, and its own group's where they descend. During the
@@ -106,6 +106,36 @@ impl Library {
         self.lemmas.push(Lemma { statement, group: self.group(), measure, steps: Vec::new() });
         self.roles.push(Role::Never);
         self.lemmas.len() - 1
+    }
+
+    /// Adds a lemma that needs no induction, with its derivation.
+    pub fn add_proved(&mut self, statement: Statement, steps: Vec<Step>) -> usize {
+        let index = self.begin(statement, Measure::None);
+        self.lemmas[index].steps = steps;
+        self.mark_proved(index);
+        index
+    }
+
+    /// The direction of a theorem in a form that can be used. If its lower side is a value, no sequent ever has a
+    /// fact about that, so the statement must do without. The derivation starts from the same sequent.
+    pub fn without_finished_run(&mut self, direction: usize) -> usize {
+        let Lemma { mut statement, mut steps, .. } = self.lemmas[direction].clone();
+        let Some(run) = statement.facts.pop_if(|run| run.expression.is_value()) else { return direction };
+        let outcome =
+            [(run.value, run.expression), (run.status, Evaluation::returns()), (run.after, run.before)];
+        let outcome =
+            outcome.into_iter().filter_map(|(name, value)| Some((name.as_name()?, value))).collect();
+        statement.claim = statement.claim.map(|term| term.substitute(&outcome));
+        for step in &mut steps {
+            if let Step::Run { target: Target::Fact(id), .. }
+            | Step::Name(Target::Fact(id))
+            | Step::Least(Some(id))
+            | Step::Monotone { fact: id, .. } = step
+            {
+                id.0 -= u32::from(id.0 as usize > statement.facts.len());
+            }
+        }
+        self.add_proved(statement, steps)
     }
 
     pub fn steps_mut(&mut self, index: usize) -> &mut Vec<Step> {

@@ -3,8 +3,10 @@
 //! The [`agenda`] is the outer loop, which chooses the statement to attempt next. [`solve`] is the inner one,
 //! which tries the [`methods`] on each [`subgoal`] of an attempt. Where that is stuck, [`discovery`] proposes
 //! lemmas that pass the tests of [`sample`]. All of them work through one [`engine`] and its [`library`].
+//! A goal that only puts earlier theorems in a context needs no search, and is left to [`congruence`].
 
 mod agenda;
+mod congruence;
 mod discovery;
 mod engine;
 mod library;
@@ -16,6 +18,7 @@ mod subgoal;
 mod tests;
 
 pub use agenda::Agenda;
+pub use congruence::by_congruence;
 pub use engine::{Engine, Limits, Move};
 pub use library::{Library, Role};
 pub use sample::Tested;
@@ -59,6 +62,7 @@ pub struct Prover<'a> {
     directions: Vec<(Side, Option<usize>)>,
     /// How many of the earlier theorems have been looked through.
     recalled: usize,
+    has_tried_congruence: bool,
 }
 
 impl<'a> Prover<'a> {
@@ -77,14 +81,18 @@ impl<'a> Prover<'a> {
         } else {
             directions.extend(goal.lower_sides().iter().map(|&lower| direction(lower)));
         }
-        Self { goal, setting: *setting, engine, agenda, directions, recalled: 0 }
+        Self { goal, setting: *setting, engine, agenda, directions, recalled: 0, has_tried_congruence: false }
     }
 
     /// Searches for about `units`, and has the kernel check a proof that is then complete.
     pub fn advance(&mut self, units: u64) -> Option<Theorem> {
         self.search(units).ok()?;
-        let derivations =
-            self.goal.lower_sides().iter().map(|&lower| self.derivation(lower)).collect::<Option<_>>()?;
+        let derivations = self.goal.lower_sides().iter().map(|&lower| self.derivation(lower)).collect();
+        let Some(derivations) = derivations else {
+            // The search has the first round, since its proofs are easier to read.
+            let is_first = !std::mem::replace(&mut self.has_tried_congruence, true);
+            return is_first.then(|| by_congruence(self.goal, &self.setting))?;
+        };
         let proof = self.engine.library.extract(derivations);
         let checked = kernel::prove(self.goal, proof, self.setting.code, self.setting.meter);
         debug_assert!(!matches!(checked, Err(kernel::Rejection::At { .. })), "{checked:?}");

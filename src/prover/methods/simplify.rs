@@ -226,7 +226,7 @@ impl Engine<'_> {
     }
 
     /// An equation may have settled a test, or taken its unknowns away, since a run stopped at it.
-    pub(super) fn is_open_question(&self, state: &State, test: &Test) -> bool {
+    pub fn is_open_question(&self, state: &State, test: &Test) -> bool {
         let names = subjects(test).free_names();
         names.iter().all(|name| state.sequent.sort_of_name(*name).is_some())
             && state.sequent.decide(test).is_none()

@@ -69,9 +69,7 @@ impl Engine<'_> {
                 |engine: &mut Self| engine.use_lemma(&State::new(start), index, instance, Limits::NONE);
             if let Some(steps) = self.separately(|engine| engine.solve_after(Limits::NONE, apply))? {
                 let role = Role::for_statement(&statement);
-                let lemma = self.library.begin(statement, Measure::None);
-                *self.library.steps_mut(lemma) = steps;
-                self.library.mark_proved(lemma);
+                let lemma = self.library.add_proved(statement, steps);
                 self.library.set_role(lemma, role);
                 restated.push(lemma);
             }

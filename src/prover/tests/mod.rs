@@ -1,3 +1,4 @@
+mod congruence;
 mod erlang;
 
 use super::Prover;

@@ -86,6 +86,13 @@ impl<'a> Prover<'a> {
 
     /// Searches for about `units`, and has the kernel check a proof that is then complete.
     pub fn advance(&mut self, units: u64) -> Option<Theorem> {
+        let theorem = self.find_theorem(units);
+        // Work on terms is charged at the next spending, which would otherwise be someone else's.
+        self.setting.meter.spend(0).ok();
+        theorem
+    }
+
+    fn find_theorem(&mut self, units: u64) -> Option<Theorem> {
         self.search(units).ok()?;
         let derivations = self.goal.lower_sides().iter().map(|&lower| self.derivation(lower)).collect();
         let Some(derivations) = derivations else {

@@ -291,12 +291,22 @@ fn random_preorders_that_are_proved_survive_testing() {
     assert!(theorems > 30, "only {theorems} were proved");
 }
 
+/// False, and the prover's attempts at it are long and leave hundreds of subgoals to be sorted.
+const UNROLLED: &str = "fun (G, S) -> rec walk/1(N) -> G(walk/1, fun () -> N) in walk(S) \
+    === fun (G, S) -> G(fun (M) -> G(fun (_) -> omega, fun () -> M), fun () -> S)";
+
+#[test]
+fn the_prover_leaves_none_of_its_work_for_the_refuter_to_pay() {
+    let (goal, meter) = (goal(UNROLLED), Meter::with_work(1_000_000));
+    assert!(Prover::new(&goal, &setting(&NoCode, &meter)).advance(18_000).is_none());
+    let spent = meter.spent();
+    meter.spend(0).unwrap();
+    assert_eq!(meter.spent(), spent);
+}
+
 #[test]
 fn long_attempts_at_a_proof_do_not_starve_the_refuter() {
-    let goal = goal(
-        "fun (G, S) -> rec walk/1(N) -> G(walk/1, fun () -> N) in walk(S) \
-         === fun (G, S) -> G(fun (M) -> G(fun (_) -> omega, fun () -> M), fun () -> S)",
-    );
+    let goal = goal(UNROLLED);
     let setting = Setting { code: &NoCode, theorems: &[], meter: &Meter::with_work(6_000_000) };
     assert!(matches!(search::settle(&goal, &setting), search::Verdict::Refuted { .. }));
 }

@@ -41,7 +41,7 @@ impl<'a> Dependence<'a> {
                 (vec![], vec![Name(first_word(&text.trim_start()["def".len()..]).to_owned())])
             }
             None if tactic::is_tactic(text) && record.answer == Summary::Done => {
-                (vec![Proof], if first_word(text) == "counterexample" { vec![] } else { vec![Proof] })
+                (vec![Proof], if tactic::only_looks(text) { vec![] } else { vec![Proof] })
             }
             Some(Ciu | Assert | Refute | Ctx | Logrel | Behav | Compare) => {
                 let theorem = named(rest, true).filter(|_| matches!(record.answer, Summary::Proved(_)));

@@ -1,5 +1,7 @@
 //! The loaded modules, and where remote calls go.
 
+mod records;
+
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 

@@ -1,12 +1,13 @@
 //! What names stand for: the session's definitions and assumptions, and beneath them the prelude.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::syntax::{self, Entries, PRELUDE, Reader, Scope, Takes};
-use crate::term::{Dialect, Name, Symbol, Term};
+use crate::erlang;
+use crate::syntax::{self, Diagnostic, Entries, Field, PRELUDE, Reader, Scope, Takes};
+use crate::term::{Dialect, Head, Name, Symbol, Term};
 
 #[derive(Clone, Debug)]
 pub struct Binding {
@@ -17,6 +18,11 @@ pub struct Binding {
 }
 
 impl Binding {
+    /// The value that hides the earlier bindings of a name, and gives it none.
+    pub(super) fn forgotten() -> Term {
+        Term::leaf(Head::Hole)
+    }
+
     pub fn is_assumed(&self) -> bool {
         self.value.as_name().is_some()
     }
@@ -56,7 +62,9 @@ impl Bindings {
         let positions = self.by_name.get(&Symbol::from_existing(name)?)?;
         let mut latest =
             positions.iter().rev().take_while(|&&position| position >= floor).map(|&at| &self.all[at]);
-        latest.find(|binding| binding.dialect == Dialect::Calculus || dialect == Dialect::Erlang)
+        latest
+            .find(|binding| binding.dialect == Dialect::Calculus || dialect == Dialect::Erlang)
+            .filter(|binding| *binding.value.head() != Head::Hole)
     }
 }
 
@@ -128,7 +136,10 @@ impl<'a> Names<'a> {
 
     /// A name that reads back as this function.
     pub fn name_of(&self, function: &Term) -> Option<Symbol> {
-        self.named(function, |name| self.find(name))
+        self.named(function, |name| self.find(name)).or_else(|| {
+            let name = format!("{}/{}", function.function_name()?, function.arity()?);
+            (syntax::bit_function(&name) == Some(function)).then(|| name.into())
+        })
     }
 
     /// The same, but never one of the prelude's, which other programs do not know.
@@ -156,6 +167,25 @@ impl Scope for Names<'_> {
 
     fn names(&self) -> Vec<String> {
         self.visible().chain(self.prelude()).map(|binding| binding.name.to_string()).collect()
+    }
+}
+
+pub struct WithRecords<'a> {
+    pub names: Names<'a>,
+    pub code: Arc<erlang::Modules>,
+}
+
+impl Scope for WithRecords<'_> {
+    fn lookup(&self, name: &str) -> Option<Term> {
+        self.names.lookup(name)
+    }
+
+    fn record(&self, name: &str) -> Result<Vec<Field>, Diagnostic> {
+        self.code.record(name)
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.names.names()
     }
 }
 

@@ -55,7 +55,9 @@ impl<'a> Entries<'a> {
                         current = Some((entry, indent, Progress::start(content, dialect, self.takes)));
                     }
                     // The margin is not column 1 when a whole indented block has been pasted.
-                    Some((entry, margin, progress)) if indent > *margin || progress.needs(&first) => {
+                    Some((entry, margin, progress))
+                        if indent > *margin || progress.needs(&first, content) =>
+                    {
                         progress.feed(content, dialect);
                         entry.text = &self.text[entry.offset..start + content.len()];
                     }
@@ -82,6 +84,7 @@ struct Progress {
     /// A command alone is complete, so that it gets its usage message.
     has_tokens: bool,
     has_relation: bool,
+    is_definition: bool,
 }
 
 impl Progress {
@@ -90,8 +93,15 @@ impl Progress {
             let end = command.find(|c: char| !c.is_ascii_alphanumeric() && c != '-').unwrap_or(command.len());
             (takes(&command[..end]), &command[end..])
         });
-        let mut progress =
-            Self { takes, nesting: Nesting::new(dialect), has_tokens: false, has_relation: false };
+        let is_definition = super::first_word(line) == "def";
+        let mut progress = Self {
+            takes,
+            nesting: Nesting::new(dialect),
+            has_tokens: false,
+            has_relation: false,
+            is_definition,
+        };
+        progress.nesting.is_command = line.starts_with(':');
         progress.feed(rest, dialect);
         progress
     }
@@ -115,8 +125,12 @@ impl Progress {
     }
 
     /// Whether a line that is not indented, and starts with `first`, still belongs to this entry.
-    fn needs(&self, first: &Token) -> bool {
+    fn needs(&self, first: &Token, line: &str) -> bool {
         match first.fixed() {
+            // The calculus can have a function of this name.
+            _ if first.text == "and" && !line["and".len()..].trim_start().starts_with(['(', '/']) => {
+                self.is_definition || self.is_incomplete()
+            }
             "def" | ":" => false,
             "end" => self.takes != Takes::Text,
             _ => self.is_incomplete(),

@@ -90,6 +90,9 @@ impl Token<'_> {
 pub(super) const KEYWORDS: [&str; 12] =
     ["fun", "apply", "case", "of", "then", "else", "rec", "in", "let", "omega", "when", "def"];
 
+/// The `and` between functions that are defined together, which only a look at the whole entry finds.
+pub(super) const JOINT: &str = "def and";
+
 /// Longest first. The calculus has no use for most of them, but its hints name them.
 const SYMBOLS: [&str; 38] = [
     "===", "=:=", "=/=", "->", "<=", "::", ":=", "==", "/=", "=<", ">=", "=>", "++", "--", "<<", ">>", "||",
@@ -139,7 +142,9 @@ fn keyword(before: &str, word: &str, after: &str, dialect: Dialect) -> Option<&'
         let after = after.trim_start_matches(is_space);
         let is_remote = (before.ends_with(':') && !before.ends_with("::"))
             || (after.starts_with(':') && !after.starts_with("::"));
-        let is_data = after.starts_with([',', ')', ']', '}', '|', ';']) || after.starts_with("=>");
+        let is_data = after.starts_with([',', ')', ']', '}', '|', ';', '=', '.'])
+            || after.starts_with("->")
+            || before.ends_with(['#', '.']);
         (!is_remote && (keyword == "omega" || !is_data)).then_some(keyword)
     })
 }
@@ -162,6 +167,8 @@ fn token(input: &str, dialect: Dialect) -> Lexed<'_, Kind> {
         _ if erlang && is_letter(first) => {
             word(if first.is_uppercase() { Kind::Variable } else { Kind::Name }).parse(input)
         }
+        '≡' | '≤' | '⩽' => relation(input, dialect),
+        '|' if input.starts_with("|->") => value(Kind::Fixed("↦"), tag("|->")).parse(input),
         _ => alt((typographic, symbol)).map(Kind::Fixed).parse(input),
     };
     known.or_else(|_| match first {
@@ -183,14 +190,37 @@ fn typographic(input: &str) -> Lexed<'_, &'static str> {
             return opt(char('>')).map(|arrow| if arrow.is_some() { "->" } else { "-" }).parse(rest);
         }
         '→' | '⟶' | '➔' | '➝' => "->",
-        '≡' => "===",
-        '≤' | '⩽' => "<=",
+        '↦' | '⟼' => "↦",
+        '⟨' | '〈' | '\u{2329}' => "⟨",
+        '⟩' | '〉' | '\u{232a}' => "⟩",
+        '⇓' => "⇓",
+        '⊢' => "⊢",
         '\u{3a9}' | '\u{2126}' => "omega",
         '@' | '□' | '◻' | '☐' => "@",
         '∣' => "|",
         _ => return Err(nom::Err::Error(())),
     };
     Ok((rest, plain))
+}
+
+/// `≡` or `≤`, with the name of the relation if the paper's subscript follows.
+fn relation(input: &str, dialect: Dialect) -> Lexed<'_, Kind> {
+    let (rest, sign) = anychar(input)?;
+    let named: Lexed<_> = preceded(opt(char('_')), alt((tag("ciu"), tag("ctx"), tag("b")))).parse(rest);
+    // To Erlang the name may be an atom, and so the whole right side.
+    let is_name = |after: &&str| {
+        let side = after.trim_start();
+        let is_atom = || {
+            let word = super::first_word(side);
+            side.is_empty()
+                || side.starts_with(|c| "%.,=/<>+-*:!".contains(c))
+                || word == "when"
+                || super::operator::infix(word).is_some()
+        };
+        after.starts_with(is_space) && !(dialect == Dialect::Erlang && is_atom())
+    };
+    let rest = named.ok().map(|(after, _)| after).filter(is_name).unwrap_or(rest);
+    Ok((rest, Kind::Fixed(if sign == '≡' { "===" } else { "<=" })))
 }
 
 fn number(input: &str, erlang: bool) -> Lexed<'_, Kind> {

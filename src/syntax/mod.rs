@@ -6,6 +6,7 @@
 mod decode;
 mod diagnostic;
 mod entries;
+mod form;
 mod imported;
 mod lexer;
 mod nesting;
@@ -18,9 +19,10 @@ mod words;
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Label, nearest, position, printable};
 pub use entries::{Entries, Takes, is_incomplete};
+pub use form::{Form, split_substitution};
 pub use imported::is_auto_imported;
 pub use lexer::{Class, classify};
-pub use parser::{Reader, Scope};
+pub use parser::{Field, Reader, Scope, bit_function};
 pub use printer::{Printer, Strings, TRACE, Text, TooLarge, atom_text, erlang_source, erlang_value};
 
 pub use words::{first_word, is_theorem_name, named, span_of, words};

@@ -11,6 +11,7 @@ mod git;
 mod layouts;
 mod omissions;
 mod opaque;
+mod prompt;
 
 use std::fs;
 use std::path::{Path, PathBuf};

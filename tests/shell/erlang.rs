@@ -104,3 +104,63 @@ fn a_carried_library_is_passed_on_to_the_next_transcript() {
     home.run(":replay t.ron\n[queue:new()]\n:save u.ron").expect(0, "[carried]");
     home.ciu(&["replay", "u.ron"], "").expect(0, "holds");
 }
+
+#[test]
+fn a_match_binds_for_later_entries() {
+    let home = Home::new();
+    let mut session = home.session();
+    assert_eq!(session.json(":dialect erlang\n{X, Y} = {40, 2}.")["value"], "{40,2}");
+    assert_eq!(session.json("Z = 1, X = 41.")["reason"], "{badmatch,41}");
+    assert!(session.refusal("Z").contains("unbound"));
+    assert_eq!(session.json("case X of 40 -> Z = a; _ -> Z = b end, ok.\n{X + Y, Z}")["value"], "{42,a}");
+    assert!(session.refusal(":undo\nZ").contains("unbound"));
+    assert_eq!(session.json("f(X).\nX = Y.")["value"], "2");
+    assert!(session.refusal("def g(A) -> case A of X -> 1 end").contains("outside this definition"));
+    assert_eq!(session.json("F = fun(A) ->\nA + X\nend.\nF(1)")["value"], "3");
+    assert!(session.refusal("f().\nY").contains("unbound"));
+    assert_eq!(session.json(":undo\ndef f(A) -> {A}\nf(Y)")["value"], "{2}");
+    session.text(":save t.ron");
+    home.ciu(&["replay", "t.ron"], "").expect(0, "holds");
+}
+
+#[test]
+fn goals_can_have_erlangs_forms() {
+    let mut session = ciu::Session::new();
+    let mut verdict = |goal: &str| session.json(&format!(":dialect erlang\n:ciu {goal}"))["verdict"].clone();
+    assert_eq!(verdict("[X || X <- [A, B]] === [A, B]"), "proved");
+    assert_eq!(verdict("[X || X <- L] === L"), "refuted");
+    assert_eq!(verdict("(fun(X, X) -> true; (_, _) -> false end)(A, B) === A =:= B"), "proved");
+    assert_eq!(verdict("X === 1 when X = 1"), "proved");
+}
+
+#[test]
+fn functions_can_be_defined_together() {
+    let mut session = ciu::Session::new();
+    let both =
+        "def ev(N) -> case N of 0 then 1 else od(N - 1)\nand od(N) -> case N of 0 then 0 else ev(N - 1)";
+    assert_eq!(session.text(both).trim(), "defined ev/1, od/1");
+    assert_eq!(session.json("[ev(4), od(4), ev(3), od(3)]")["value"], "[1, 0, 0, 1]");
+    assert_eq!(session.json(":ciu ev(N) + od(N) === 1 when nat(N)")["verdict"], "proved");
+    assert!(session.refusal(":undo\nod(1)").contains("unknown function"));
+    assert!(session.refusal("def a() -> 1 and a() -> 2").contains("twice"));
+    assert_eq!(session.json("def and(A, B) -> B\nand(1, 2)")["value"], "2");
+
+    let three = "def a(0) -> a; a(N) -> b(N - 1) and b(0) -> b; b(N) when true and is_integer(N) -> c(N - 1)
+                 and c(0) -> c; c(N) -> if true and is_integer(N) -> a(N - 1) end";
+    assert_eq!(session.json(&format!(":dialect erlang\n{three}\n[a(7), b(7), c(7)]"))["value"], "[b,c,a]");
+    assert_eq!(session.json("def t(A) -> A and is_atom(A)\nt(true)")["value"], "true");
+}
+
+#[test]
+fn a_record_is_used_only_as_far_as_the_modules_agree_on_it() {
+    let home = Home::new();
+    let core = std::fs::read_to_string(crate::support::project("tests/erlang/prompt/shapes.core")).unwrap();
+    home.write("old.core", &core);
+    home.write("new.core", core.replace("'tags'", "'marks'").replace("'op'", "'call'"));
+    let mut session = home.session();
+    assert!(session.refusal(":load old.core as old\n#made{}").contains("at needs a value"));
+    assert!(session.refusal("#point{lable = 1}").contains("did you mean label?"));
+    assert!(session.refusal(":load new.core as new\n#box{}").contains("different fields in new and in old"));
+    assert!(session.refusal("#point{}").contains("y needs a value"));
+    assert_eq!(session.json("#point{y = 2}")["value"], "{point,0,2,undefined}");
+}

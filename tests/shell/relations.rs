@@ -240,3 +240,22 @@ fn a_naive_verdict_is_replayed_from_its_evidence_alone() {
         home.ciu(&["replay", "edited.ron"], "").expect(1, complaint);
     }
 }
+
+#[test]
+fn the_papers_notation_asks_what_the_commands_do() {
+    for (notation, command) in [
+        ("X + 0 ≤ciu X", ":ciu X + 0 <= X"),
+        ("X + Y ≡ctx X + X", ":ctx X + Y === X + X"),
+        ("[1] ≡b [2]", ":behav [1] === [2]"),
+        ("⟨□ + 2 :: [□, 3] :: Id, 1⟩ ⇓", ":terminates 1 under @ + 2 :: [@, 3]"),
+        ("⟨Id, let X = 1 in X⟩", ":trace let X = 1 in X"),
+        (":assume X\nΓ ⊢e X + Y", ":assume X\n:scope X + Y"),
+        (":assume X\nΓ ∪ {f/1} ⊢ f(X)", ":assume X, f/1\n:scope f(X)"),
+        (":assume Y\n∅ ⊢v Y", ":scope Y"),
+        (":subst (X + Y)[X ↦ 1, Y ↦ Z]", ":subst X + Y with X := 1, Y := Z"),
+        (":subst X + Y with [X ↦ 1]", ":subst X + Y with X := 1"),
+        (":logrel Id ≤ □ + 1", ":logrel id <= @ + 1"),
+    ] {
+        assert_eq!(ciu::Session::new().json(notation), ciu::Session::new().json(command), "{notation}");
+    }
+}

@@ -129,6 +129,7 @@ impl Session {
                 .map_err(|failure| failure.shifted(start)),
             None if first_word(text) == "def" => self.define(text),
             None if self.state.now.proof.is_some() && tactic::is_tactic(text) => self.tactic(text),
+            None if let Some(form) = syntax::Form::of(text, self.dialect()) => self.answer_form(form, text),
             None => self.evaluate_entry(text),
         }
     }

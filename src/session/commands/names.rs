@@ -1,9 +1,11 @@
 //! Definitions, assumptions and scope.
 
+mod forms;
+
 use crate::failure::Failure;
 use crate::machine::Obstacle;
 use crate::relations;
-use crate::session::{Answer, Command, Manual, Session};
+use crate::session::{Answer, Binding, Command, Manual, Session};
 use crate::stepper::Outcome;
 use crate::syntax::{self, Diagnostic, Reader, Scope, span_of, words};
 use crate::term::{Name, Term};
@@ -39,19 +41,27 @@ pub const MANUALS: &[Manual] = &[
         name: "defs",
         arguments: "[NAME]",
         summary: "list the definitions, or show one",
-        details: "`def f(X) -> e` defines a function, and `def X = e` the value of e. A later definition shadows an \
-                  earlier one; what was defined or proved before keeps its meaning.",
+        details: "`def f(X) -> e` defines a function, and `def X = e` the value of e. Functions that call each other \
+                  have `and` between them. A later definition shadows an earlier one; what was defined or proved before keeps its meaning.",
         example: "def double(X) -> X + X\n:defs\n:defs length",
     },
 ];
 
 impl Session {
     pub(super) fn define(&mut self, text: &str) -> Result<Answer, Failure> {
-        let definition = Reader::new(text, self.dialect(), &self.names()).whole(Reader::definition)?;
-        let (name, expression) = (definition.name, definition.expression);
-        let value = if expression.is_value() { expression } else { self.value_of(name, &expression)? };
-        let shadows = self.names().own(&name.text).is_some();
-        Ok(Answer::Defined { binding: self.state.bind(name, value), shadows })
+        let definitions =
+            Reader::new(text, self.dialect(), &self.names_and_records()).whole(Reader::definitions)?;
+        let shadows = definitions.iter().any(|definition| self.names().own(&definition.name.text).is_some());
+        let (mut names, mut value) = (Vec::new(), Term::nil());
+        for definition in definitions {
+            let (name, expression) = (definition.name, definition.expression);
+            value = if expression.is_value() { expression } else { self.value_of(name, &expression)? };
+            self.state.bind(name, value.clone());
+            names.push(name.to_string());
+        }
+        // Functions that are defined together are announced together.
+        let binding = Binding { name: Name::new(&names.join(", ")), value, dialect: self.dialect() };
+        Ok(Answer::Defined { binding, shadows })
     }
 
     fn value_of(&mut self, name: Name, expression: &Term) -> Result<Term, Failure> {
@@ -86,10 +96,25 @@ impl Session {
         if words(text).is_empty() {
             return Ok(Answer::Scope { names: names.assumed(), is_changed: false });
         }
-        let term = Reader::new(text, self.dialect(), &names).open().whole(Reader::expression)?;
+        self.scoping(text, names.assumed())
+    }
+
+    /// The names of `scope` hide definitions, as assumed ones do.
+    fn scoping(&self, text: &str, scope: Vec<Name>) -> Result<Answer, Failure> {
+        let names = self.names();
+        let lookup = |text: &str| {
+            scope
+                .iter()
+                .find(|name| name.text == text)
+                .copied()
+                .map(Term::name)
+                .or_else(|| names.lookup(text))
+        };
+        let known: &dyn Scope = if scope == names.assumed() { &names } else { &lookup };
+        let term = Reader::new(text, self.dialect(), known).open().whole(Reader::expression)?;
         Ok(Answer::Scoping(relations::scoping(
             &term,
-            names.assumed(),
+            scope,
             |function| names.name_of(function).is_some(),
             self.settings().row_limit(),
         )))
@@ -97,17 +122,25 @@ impl Session {
 
     pub(super) fn substitute(&mut self, text: &str) -> Result<Answer, Failure> {
         let names = self.names();
-        let mut reader = Reader::new(text, self.dialect(), &names).open();
-        let term = reader.expression()?;
-        if !reader.accept("with") {
-            let missing = Diagnostic::new("expected `with` and a substitution");
-            let place = span_of(reader.rest().trim(), text);
-            return Err(missing
-                .at(place, "")
-                .hint("write it as in `:subst X + Y with X := 1, Y := Z`")
-                .into());
-        }
-        let substitution = reader.whole(Reader::substitution)?;
+        let reader = |part| Reader::new(part, self.dialect(), &names).open();
+        let (term, start) = match syntax::split_substitution(text, self.dialect()) {
+            Some(start) => (reader(&text[..start]).whole(Reader::expression)?, start),
+            None => {
+                let mut reader = reader(text);
+                let term = reader.expression()?;
+                if !reader.accept("with") {
+                    let missing = Diagnostic::new("expected `with` and a substitution");
+                    let place = span_of(reader.rest().trim(), text);
+                    return Err(missing
+                        .at(place, "")
+                        .hint("write it as in `:subst X + Y with X := 1, Y := Z`")
+                        .into());
+                }
+                (term, reader.offset())
+            }
+        };
+        let substitution =
+            reader(&text[start..]).whole(Reader::substitution).map_err(|mistake| mistake.shifted(start))?;
         // Γ is all that σ has to account for; a name that it leaves alone is its own image.
         let mut from = term.free_names();
         from.extend(substitution.iter().map(|(name, _)| name).filter(|name| !term.mentions(*name)));

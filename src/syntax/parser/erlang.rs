@@ -34,9 +34,9 @@ impl Grammar<'_> {
 
     fn prefixed<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Term> {
         match input.peek().fixed() {
-            "catch" => {
-                self.expression(input.advance()).map(|(rest, inner)| (rest, sugar::catch(inner, None)))
-            }
+            "catch" => self
+                .unsafely(|| self.expression(input.advance()))
+                .map(|(rest, inner)| (rest, sugar::catch(inner, None))),
             operator if operator::is_prefix(operator) && !literal::starts_number(input) => {
                 let (rest, operand) = self.nested(input.advance(), |input| self.prefixed(input))?;
                 Ok((rest, Term::call("erlang", operator, &[operand])))
@@ -47,11 +47,13 @@ impl Grammar<'_> {
 
     pub(super) fn erlang_primary<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Term> {
         match input.peek().fixed() {
-            "{" => bracketed(input, "}", |input| self.expression(input))
+            "{" => bracketed(input, "}", |input| self.enclosed_expression(input))
                 .map(|(rest, items)| (rest, Term::tuple(items))),
+            "#" if input.advance().peek().is_name() => self.new_record(input),
             "#" => self.map_update(input, None),
-            "begin" => self.block(input),
-            "if" => self.if_clauses(input),
+            "<<" => self.binary(input),
+            "begin" => self.begin(input).map(|(rest, block)| (rest, self.as_expression(block))),
+            "if" => self.if_clauses(input).map(|(rest, block)| (rest, self.as_expression(block))),
             "try" => self.try_clauses(input),
             _ => literal::erlang(input, "an expression"),
         }
@@ -61,16 +63,19 @@ impl Grammar<'_> {
     pub(super) fn map_update<'t>(&self, input: Tokens<'t>, map: Option<Term>) -> Parsed<'t, Term> {
         if !input.advance().at("{") {
             let diagnostic = hints::expected("`{`", input.advance().peek());
-            return fail(diagnostic.hint("write a record as its tuple; comments start with `%`"));
+            return fail(diagnostic.hint("comments start with `%`"));
+        }
+        if let Some(bars) = self.brackets.bars(input.advance()) {
+            return fail(hints::map_comprehension(bars.peek()));
         }
         let entry = |input| {
-            let (input, key) = self.expression(input)?;
+            let (input, key) = self.enclosed_expression(input)?;
             let must_exist = match input.peek().fixed() {
                 "=>" => false,
                 ":=" if map.is_some() => true,
                 _ => return fail(hints::expected("`=>`", input.peek())),
             };
-            self.expression(input.advance())
+            self.enclosed_expression(input.advance())
                 .map(|(rest, value)| (rest, sugar::MapUpdate { key, value, must_exist }))
         };
         let (rest, entries) = bracketed(input.advance(), "}", entry)?;

@@ -1,31 +1,42 @@
 //! The calculus's expressions, which both dialects have.
 
-use std::sync::Arc;
-
 use nom::Parser;
 use nom::combinator::opt;
 use nom::multi::separated_list1;
 use nom::sequence::{delimited, preceded, terminated};
 
+use super::blocks::Extent;
 use super::input::{Parsed, Tokens, bracketed, expect, fail, mark, token};
-use super::names::{distinct, unnamed};
 use super::{Freedom, Grammar, hints, literal};
 use crate::syntax::Diagnostic;
-use crate::syntax::lexer::{Kind, Token};
+use crate::syntax::lexer::Kind;
 use crate::syntax::operator::Level;
-use crate::term::{Head, Hint, Name, Signature, Symbol, Term};
-
-/// A function, and the name by which its body can call it.
-pub(super) struct Function {
-    pub name: Symbol,
-    pub term: Term,
-}
+use crate::term::{Head, Name, Symbol, Term};
 
 impl Grammar<'_> {
     pub(super) fn expression<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Term> {
         self.nested(input, |input| {
-            if self.is_erlang() { self.operations(input, Level::Send) } else { self.sum(input) }
+            if !self.is_erlang() {
+                self.sum(input)
+            } else if self.has_matches.get() && self.brackets.starts_match(input) {
+                self.require_erlang_scope();
+                self.statements(input, Extent::One).map(|(rest, block)| (rest, self.as_expression(block)))
+            } else {
+                self.operations(input, Level::Send)
+            }
         })
+    }
+
+    /// An expression in a place where a `=` can only be Erlang's match.
+    pub(super) fn enclosed_expression<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Term> {
+        self.with_matches(true, || self.expression(input))
+    }
+
+    pub(super) fn with_matches<T>(&self, has_matches: bool, parse: impl FnOnce() -> T) -> T {
+        let outer = self.has_matches.replace(has_matches);
+        let result = parse();
+        self.has_matches.set(outer);
+        result
     }
 
     fn sum<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Term> {
@@ -47,17 +58,25 @@ impl Grammar<'_> {
     }
 
     pub(super) fn operand<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Term> {
-        let (mut input, mut operand) = match input.peek().fixed() {
-            "let" => return self.let_in(input),
-            "rec" => return self.rec(input),
+        let (rest, operand) = match input.peek().fixed() {
+            "let" => return self.sealed(|| self.let_in(input)),
+            "rec" => return self.sealed(|| self.rec(input)),
             "case" => self.case(input)?,
             "fun" => self.fun(input)?,
+            _ if let Some(start) = self.substitutions_after(input) => self.substituted(input, start)?,
             _ => self.primary(input)?,
         };
+        self.suffixes(rest, operand)
+    }
+
+    pub(super) fn suffixes<'t>(&self, mut input: Tokens<'t>, mut operand: Term) -> Parsed<'t, Term> {
         loop {
             (input, operand) = match input.peek().fixed() {
                 "(" => {
                     self.arguments(input).map(|(rest, arguments)| (rest, Term::apply(operand, arguments)))?
+                }
+                "#" if self.is_erlang() && input.advance().peek().is_name() => {
+                    self.record_operation(input, operand)?
                 }
                 "#" if self.is_erlang() => self.map_update(input, Some(operand))?,
                 ":" if self.is_erlang() => self.remote_call(input, operand)?,
@@ -70,7 +89,7 @@ impl Grammar<'_> {
         if !input.at("(") {
             return fail(hints::expected("arguments in brackets", input.peek()));
         }
-        bracketed(input, ")", |input| self.expression(input))
+        bracketed(input, ")", |input| self.enclosed_expression(input))
     }
 
     fn let_in<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Term> {
@@ -84,7 +103,11 @@ impl Grammar<'_> {
         if let Some(hint) = hint {
             return fail(hints::expected("a variable", input.peek()).hint(hint));
         }
-        let bound = delimited(expect("=", keyword), |input| self.expression(input), expect("in", keyword));
+        let bound = delimited(
+            expect("=", keyword),
+            |input| self.sealed(|| self.expression(input)),
+            expect("in", keyword),
+        );
         let (input, (variable, bound)) = (token(Kind::Variable, "a variable"), bound).parse(input)?;
         let name = Symbol::from(variable.text);
         let (input, body) = self.under(&[name], || self.expression(input))?;
@@ -101,103 +124,28 @@ impl Grammar<'_> {
 
     fn case<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Term> {
         let keyword = input.peek();
-        let (branches, subject) =
-            terminated(|input| self.expression(input), expect("of", keyword)).parse(input.advance())?;
+        let (subject, ended) = self.letting_out(|| self.block_expression(input.advance()));
+        let (input, subject) = subject?;
+        let (branches, ()) = expect("of", keyword)(input)?;
         let (input, pattern) = self.pattern(branches)?;
         if self.is_erlang() && (input.at("->") || input.at("when")) {
-            return self.case_clauses(branches, keyword, subject);
+            self.let_out(ended);
+            let (rest, block) = self.case_clauses(branches, keyword, subject)?;
+            return Ok((rest, self.as_expression(block)));
         }
         let names = pattern.names()?;
-        let matched = |input| self.under(&names, || self.expression(input));
-        let (input, (matched, otherwise)) = (
-            preceded(expect("then", keyword), matched),
-            preceded(expect("else", keyword), |input| self.expression(input)),
-        )
-            .parse(input)?;
+        let branch = |input| self.sealed(|| self.expression(input));
+        let matched = |input| self.under(&names, || branch(input));
+        let (input, (matched, otherwise)) =
+            (preceded(expect("then", keyword), matched), preceded(expect("else", keyword), branch))
+                .parse(input)?;
         Ok((
             input,
-            Term::new(Head::Case(names.into_iter().collect()), [subject, pattern.term, matched, otherwise]),
+            Term::new(
+                Head::Case(names.into_iter().collect()),
+                [subject.term, pattern.term, matched, otherwise],
+            ),
         ))
-    }
-
-    fn fun<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Term> {
-        if self.is_erlang()
-            && let (rest, Some(reference)) = self.function_reference(input.advance())?
-        {
-            return Ok((rest, reference));
-        }
-        self.function_after_keyword(input).map(|(rest, function)| (rest, function.term))
-    }
-
-    /// What follows `rec` or `def`, from that keyword on.
-    pub(super) fn named_function<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Function> {
-        let name = input.advance().peek();
-        if name.kind == Kind::Name || (self.is_erlang() && name.is_name()) {
-            return self.function_after_keyword(input);
-        }
-        let diagnostic = hints::expected("a function name", name);
-        fail(match name.kind {
-            Kind::Variable => diagnostic.hint("function names start with a lower-case letter"),
-            Kind::Fixed(word) if word.starts_with(char::is_alphabetic) => {
-                diagnostic.hint(format!("`{word}` is reserved"))
-            }
-            _ => diagnostic,
-        })
-    }
-
-    fn function_after_keyword<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Function> {
-        let (keyword, header) = (input.peek(), input.advance());
-        let is_variable =
-            self.is_erlang() && header.peek().kind == Kind::Variable && header.advance().at("(");
-        let (list, (base, arity)) = match header.peek() {
-            name if is_variable => (header.advance(), (Some(Symbol::from(name.text)), None)),
-            name if name.is_name() => {
-                let (rest, arity) = opt(preceded(mark("/"), literal::arity)).parse(header.advance())?;
-                (rest, (Some(literal::name(name)), arity))
-            }
-            _ => (header, (None, None)),
-        };
-        if !list.at("(") {
-            return fail(hints::expected("parameters in brackets", list.peek()).hint(match (base, arity) {
-                (Some(base), Some(arity)) if keyword.text == "fun" => {
-                    format!("to pass a function that has a name, write just `{base}/{arity}`")
-                }
-                (Some(base), None) if keyword.text == "def" && list.at("=") => {
-                    format!(
-                        "the names of values start with a capital letter: `{}`",
-                        hints::capitalised(&base)
-                    )
-                }
-                _ if keyword.text == "fun" => "write `fun (X, Y) -> ...`".to_owned(),
-                _ => format!("write `{} f(X, Y) -> ...`", keyword.text),
-            }));
-        }
-        let (input, parameters) = bracketed(list, ")", parameter)?;
-        let count = parameters.len();
-        if let Some(arity) = arity.filter(|&arity| arity != count) {
-            return fail(
-                Diagnostic::new(format!("the arity is {arity}, but the number of parameters is {count}"))
-                    .at(header.span_to(list), format!("this says {arity}"))
-                    .at(list.span_to(input), format!("this has {count}"))
-                    .hint(format!("write `/{count}`, or leave the arity out")),
-            );
-        }
-        let parameters = distinct(&parameters, "parameter list")?;
-        let name = match base {
-            Some(base) if !is_variable => format!("{base}/{count}").into(),
-            _ => base.unwrap_or_else(unnamed),
-        };
-        let (input, ()) = expect("->", keyword)(input)?;
-        let (input, body) = self.under(&[&[name], parameters.as_slice()].concat(), || {
-            if self.ended_functions.binary_search(&keyword.start).is_ok() {
-                terminated(|input| self.body(input), expect("end", keyword)).parse(input)
-            } else {
-                self.expression(input)
-            }
-        })?;
-        let signature =
-            Signature { name: Hint(base), module: Hint(None), parameters: parameters.into_iter().collect() };
-        Ok((input, Function { name, term: Term::new(Head::Fun(Arc::new(signature)), [body]) }))
     }
 
     pub(super) fn primary<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Term> {
@@ -205,8 +153,16 @@ impl Grammar<'_> {
         match first.kind {
             Kind::Variable => Ok((rest, self.variable(first)?)),
             Kind::Metavariable => self.metavariable(input),
-            Kind::Fixed("(") => terminated(|input| self.expression(input), expect(")", first)).parse(rest),
-            Kind::Fixed("[") => list(input, |input| self.expression(input)),
+            Kind::Fixed("(") => {
+                terminated(|input| self.enclosed_expression(input), expect(")", first)).parse(rest)
+            }
+            Kind::Fixed("[" | "<<")
+                if self.is_erlang()
+                    && let Some(bars) = self.brackets.bars(input) =>
+            {
+                self.comprehension(input, bars)
+            }
+            Kind::Fixed("[") => list(input, |input| self.enclosed_expression(input)),
             Kind::Fixed("omega") => Ok((rest, Term::omega())),
             Kind::Fixed("apply") => self.nested(input, |input| self.apply(input)),
             Kind::Fixed("@") => self.hole(input),
@@ -223,6 +179,11 @@ impl Grammar<'_> {
         let base = literal::name(word);
         if rest.at("(") {
             let (rest, arguments) = self.arguments(rest)?;
+            if self.is_erlang()
+                && let Some(call) = self.record_call(&base, &arguments)
+            {
+                return Ok((rest, call));
+            }
             Ok((rest, Term::apply(self.function(&base, arguments.len(), word.span())?, arguments)))
         } else if rest.at("/") && (!self.is_erlang() || rest.peek().start == word.span().end) {
             let (rest, arity) = literal::arity(rest.advance())?;
@@ -294,8 +255,11 @@ impl Grammar<'_> {
                     .hint(format!("evaluate it first: `let X = ... in {}[X]`", name.text)),
             ),
         };
-        let (rest, arguments) =
-            if rest.at("[") { bracketed(rest, "]", argument)? } else { (rest, Vec::new()) };
+        let (rest, arguments) = if rest.at("[") && !super::notation::starts_substitution(rest) {
+            bracketed(rest, "]", argument)?
+        } else {
+            (rest, Vec::new())
+        };
         let (count, span) = (arguments.len(), input.span_to(rest));
         let mut known = self.metavariables.borrow_mut();
         let (arity, first) = known.entry(name.text.into()).or_insert((count, span.clone()));
@@ -309,14 +273,6 @@ impl Grammar<'_> {
         }
         Ok((rest, Term::apply(Term::name(Name::new(name.text)), arguments)))
     }
-}
-
-fn parameter<'t>(input: Tokens<'t>) -> Parsed<'t, &'t Token<'t>> {
-    if matches!(input.peek().kind, Kind::Integer | Kind::Fixed("[" | "{")) {
-        let diagnostic = hints::expected("a variable", input.peek());
-        return fail(diagnostic.hint("parameters are plain variables: match them in the body, with `case`"));
-    }
-    token(Kind::Variable, "a variable")(input)
 }
 
 /// A list of expressions or of patterns, from its `[` on.

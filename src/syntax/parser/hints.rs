@@ -1,5 +1,7 @@
 //! The wording of syntax errors, and guesses at what was meant.
 
+use std::ops::Range;
+
 use crate::syntax::lexer::{KEYWORDS, Kind, Token};
 use crate::syntax::{Diagnostic, nearest, operator};
 use crate::term::Dialect;
@@ -42,9 +44,8 @@ pub(super) fn missing(wanted: &str, opener: &Token, found: &Token) -> Diagnostic
         }
         ("in", "," | ";") => "a `let` binds one name: write `let X = A in let Y = B in ...`".to_owned(),
         ("->", "=" | "=>") => "a function's body follows `->`".to_owned(),
-        ("->", "when") => "a function has no guard here: test its arguments with `case`".to_owned(),
+        ("->", "when") => "the calculus has no guards: test the arguments with `case`".to_owned(),
         ("=", "->" | ":=" | "==") => format!("write `{} X = ...`", opener.fixed()),
-        ("end", ";") => "a `fun` has one clause here: match its arguments with `case`".to_owned(),
         ("]", "|" | ",") => "the tail after `|` is one expression, and comes last".to_owned(),
         (")", ",") => "brackets hold one expression; for a pair write `[A | B]`".to_owned(),
         _ if diagnostic.hint.is_some() => return diagnostic,
@@ -73,7 +74,9 @@ pub(super) fn left_over(found: &Token) -> Diagnostic {
         "->" => "to define a function, start the entry with `def`",
         "," => "an entry is one expression: sequence with `let _ = A in B`",
         ")" | "]" | "}" => "this bracket closes nothing",
-        "||" => "comprehensions run only in loaded modules: use `map` and `filter`",
+        "||" if found.dialect == Dialect::Calculus => {
+            "the calculus has no comprehensions: use `map` and `filter`"
+        }
         "def" => "each `def` starts a line of its own",
         _ if diagnostic.hint.is_none() && starts_operand(found) => {
             "arguments go in brackets, as in `F(X)`; and a line that is indented continues the one above"
@@ -92,6 +95,18 @@ pub(super) fn missing_relation(found: &Token) -> Diagnostic {
         _ if diagnostic.hint.is_none() => diagnostic.hint("a goal is `A === B` or `A <= B`"),
         _ => diagnostic,
     }
+}
+
+pub(super) fn not_a_pattern(span: Range<usize>) -> Diagnostic {
+    Diagnostic::new("this is not a pattern")
+        .at(span, "a value is matched against this")
+        .hint("a pattern has no calls or operators; a function is defined by `def f(X) -> ...`")
+}
+
+pub(super) fn map_comprehension(found: &Token) -> Diagnostic {
+    Diagnostic::new("map comprehensions run only in loaded modules")
+        .at(found.span(), "this makes one")
+        .hint("use `maps:from_list` and `maps:to_list` with a list comprehension")
 }
 
 fn starts_operand(token: &Token) -> bool {
@@ -120,8 +135,8 @@ pub(super) fn habit(found: &Token) -> Option<String> {
         (Kind::Invalid, _, "“" | "”" | "‘" | "’") => "use straight quotation marks",
         (_, "::", _) => "a list cell is written `[H | T]`",
         (_, ".", _) => "a full stop can only end an entry",
-        (_, "receive" | "after", _) => {
-            return Some(format!("`{}` cannot be typed at the prompt", found.text));
+        (_, "receive", _) => {
+            "`receive` is not supported: a message is recorded as an effect, and never delivered"
         }
         _ if found.dialect == Dialect::Calculus => return calculus_habit(found),
         (_, "!=", _) => "Erlang's inequalities are `/=` and `=/=`",

@@ -3,10 +3,9 @@
 use dashu_base::BitTest;
 use nom::Parser;
 use nom::combinator::opt;
-use nom::sequence::preceded;
 
 use super::hints;
-use super::input::{Checked, Parsed, Tokens, bracketed, fail, mark, token};
+use super::input::{Checked, Parsed, Tokens, fail, mark, token};
 use crate::syntax::Diagnostic;
 use crate::syntax::lexer::{self, Kind, Token};
 use crate::term::{Bits, Float, Head, Integer, Symbol, Term};
@@ -84,7 +83,7 @@ pub(super) fn erlang<'t>(input: Tokens<'t>, what: &str) -> Parsed<'t, Term> {
             let (rest, text) = string(input);
             Ok((rest, characters(&text, Term::nil())))
         }
-        Kind::Fixed("<<") => binary(input),
+        Kind::Fixed("<<") if let Some(literal) = plain_binary(input, Overflow::Cut)? => Ok(literal),
         _ if starts_number(input) => number(input),
         _ => fail(hints::expected(what, input.peek())),
     }
@@ -104,47 +103,57 @@ fn number(input: Tokens) -> Parsed<Term> {
     }
 }
 
-fn binary(input: Tokens) -> Parsed<Term> {
+/// What becomes of an integer that does not fit its segment.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Overflow {
+    Cut,
+    /// The binary does not count as a literal. A pattern with such a segment matches nothing.
+    Refused,
+}
+
+/// The binary that starts here, if each segment is an integer, `Integer:Size`, a string or `"string"/utf8`.
+pub(super) fn plain_binary(mut input: Tokens, overflow: Overflow) -> Checked<Option<(Tokens, Term)>> {
     let (mut bytes, mut length) = (Vec::<u8>::new(), 0usize);
-    let (rest, _) = bracketed(input, ">>", |input| {
-        let (rest, (values, size)) = segment(input)?;
+    if input.advance().at(">>") {
+        input = input.advance();
+    }
+    while !input.at(">>") {
+        let (rest, (values, size)) = segment(input.advance())?;
+        let is_cut = |value: &Integer| !(value >> size).is_zero();
+        let is_whole = rest.0.len() < input.advance().0.len() && (rest.at(",") || rest.at(">>"));
+        if !is_whole || (overflow == Overflow::Refused && values.iter().any(is_cut)) {
+            return Ok(None);
+        }
         for bit in values.iter().flat_map(|value| (0..size).rev().map(|bit| value.bit(bit))) {
             bytes.resize(length / 8 + 1, 0);
             bytes[length / 8] |= u8::from(bit) << (7 - length % 8);
             length += 1;
         }
-        Ok((rest, ()))
-    })?;
+        input = rest;
+    }
     let padding = (bytes.len() * 8 - length) as u8;
-    Ok((rest, Term::leaf(Head::Bits(Bits { bytes: bytes.into(), padding }))))
+    Ok(Some((input.advance(), Term::leaf(Head::Bits(Bits { bytes: bytes.into(), padding })))))
 }
 
-/// The integers of one segment, and the number of bits that each takes.
+/// As much of a segment as is a literal: its integers, and the number of bits that each takes.
 fn segment(input: Tokens) -> Parsed<(Vec<Integer>, usize)> {
-    let unsupported = |found: &Token| {
-        Diagnostic::new("only literal binaries can be written here")
-            .at(found.span(), "this needs bit syntax")
-            .hint("a segment is an integer, `Integer:Size`, a string or `\"string\"/utf8`")
-    };
     if input.peek().kind == Kind::String {
         let (rest, text) = string(input);
-        return match (rest.peek().fixed(), rest.advance()) {
-            ("/", kind) if kind.peek().text == "utf8" => {
-                Ok((kind.advance(), (text.bytes().map(Integer::from).collect(), 8)))
-            }
-            ("/" | ":", _) => fail(unsupported(rest.peek())),
-            _ => Ok((rest, (text.chars().map(|c| u32::from(c).into()).collect(), 8))),
-        };
+        return Ok(match rest.at("/") && rest.advance().peek().text == "utf8" {
+            true => (rest.advance().advance(), (text.bytes().map(Integer::from).collect(), 8)),
+            false => (rest, (text.chars().map(|c| u32::from(c).into()).collect(), 8)),
+        });
     }
-    if !starts_number(input) {
-        return fail(unsupported(input.peek()));
+    if !starts_number(input) || input.peek().kind == Kind::Float {
+        return Ok((input, (Vec::new(), 0)));
     }
-    match (integer, opt(preceded(mark(":"), arity))).parse(input)? {
-        (rest, _) if rest.at("/") => fail(unsupported(rest.peek())),
-        (rest, (_, Some(size))) if size > SEGMENT_LIMIT => fail(
+    let (rest, value) = integer(input)?;
+    match rest.advance().peek().text.parse::<u32>().map(|size| size as usize) {
+        Ok(size) if rest.at(":") && size > SEGMENT_LIMIT => fail(
             Diagnostic::new(format!("this passes the segment limit of {SEGMENT_LIMIT} bits"))
-                .at(input.span_to(rest), "too wide"),
+                .at(input.span_to(rest.advance().advance()), "too wide"),
         ),
-        (rest, (value, size)) => Ok((rest, (vec![value], size.unwrap_or(8)))),
+        Ok(size) if rest.at(":") => Ok((rest.advance().advance(), (vec![value], size))),
+        _ => Ok((rest, (vec![value], 8))),
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::input::{Checked, fail};
-use super::{Freedom, Grammar, hints};
+use super::{Field, Freedom, Grammar, bit_function, hints};
 use crate::syntax::lexer::Token;
 use crate::syntax::{Diagnostic, is_auto_imported, nearest, printable};
 use crate::term::{Head, Mfa, Name, Symbol, Term};
@@ -18,6 +18,12 @@ pub trait Scope {
     /// The closed function that `m:f/k` stands for, if it is not to stay a remote call.
     fn remote(&self, _: Mfa) -> Option<Term> {
         None
+    }
+
+    /// The fields of an Erlang record, in order.
+    fn record(&self, _: &str) -> Result<Vec<Field>, Diagnostic> {
+        Err(Diagnostic::new("records cannot be used in this command")
+            .hint("write its tuple, or use it in a `def`"))
     }
 
     /// Everything that `lookup` knows. It is asked for only to word a hint.
@@ -37,12 +43,13 @@ impl<F: Fn(&str) -> Option<Term>> Scope for F {
 pub(super) struct Locals {
     /// For each name, how many binders lie outside each of its own, innermost last.
     levels: FxHashMap<Symbol, Vec<u32>>,
-    depth: u32,
+    /// All of them, innermost last.
+    names: Vec<Symbol>,
 }
 
 impl Locals {
     fn index(&self, name: Symbol) -> Option<u32> {
-        self.levels.get(&name)?.last().map(|level| self.depth - 1 - level)
+        self.levels.get(&name)?.last().map(|level| self.names.len() as u32 - 1 - level)
     }
 }
 
@@ -70,20 +77,38 @@ pub(super) fn distinct(variables: &[&Token], place: &str) -> Checked<Vec<Symbol>
 impl Grammar<'_> {
     /// Parses beneath one construct's binders.
     pub(super) fn under<T>(&self, names: &[Symbol], parse: impl FnOnce() -> T) -> T {
-        {
-            let Locals { levels, depth } = &mut *self.locals.borrow_mut();
-            for &name in names.iter().rev() {
-                levels.entry(name).or_default().push(*depth);
-                *depth += 1;
-            }
+        self.within(|| {
+            self.enter(names);
+            parse()
+        })
+    }
+
+    pub(super) fn enter(&self, entered: &[Symbol]) {
+        let Locals { levels, names } = &mut *self.locals.borrow_mut();
+        for &name in entered.iter().rev() {
+            levels.entry(name).or_default().push(names.len() as u32);
+            names.push(name);
         }
+    }
+
+    /// Parses, and then leaves the binders that were entered meanwhile.
+    pub(super) fn within<T>(&self, parse: impl FnOnce() -> T) -> T {
+        let outer = self.level() as usize;
         let result = parse();
-        let Locals { levels, depth } = &mut *self.locals.borrow_mut();
-        for name in names {
-            levels.get_mut(name).and_then(Vec::pop);
-            *depth -= 1;
+        let Locals { levels, names } = &mut *self.locals.borrow_mut();
+        for name in names.drain(outer..) {
+            levels.get_mut(&name).and_then(Vec::pop);
         }
         result
+    }
+
+    /// The number of binders around the current token. That of a binder is the number outside it.
+    pub(super) fn level(&self) -> u32 {
+        self.locals.borrow().names.len() as u32
+    }
+
+    pub(super) fn at(&self, level: u32) -> Term {
+        Term::leaf(Head::Bound(self.level() - 1 - level))
     }
 
     pub(super) fn is_bound(&self, name: &str) -> bool {
@@ -113,6 +138,11 @@ impl Grammar<'_> {
                     .hint("give the part a name where it is bound"),
             );
         }
+        if !self.is_bound(name)
+            && let Some(value) = self.exported(variable, self.freedom.get() == Freedom::Open)?
+        {
+            return Ok(value);
+        }
         match self.resolve(name, &span)? {
             Some(term) => Ok(term),
             None if self.freedom.get() == Freedom::Open => Ok(Term::name(Name::new(name))),
@@ -135,8 +165,18 @@ impl Grammar<'_> {
 
     pub(super) fn function(&self, base: &str, arity: usize, span: Range<usize>) -> Checked<Term> {
         let name = format!("{base}/{arity}");
+        if !self.is_bound(&name)
+            && let Some(sibling) = self.standing_for(&name)
+        {
+            return Ok(sibling);
+        }
         match self.resolve(&name, &span)? {
             Some(term) => Ok(term),
+            None if self.is_erlang()
+                && let Some(function) = bit_function(&name) =>
+            {
+                Ok(function.clone())
+            }
             None if self.is_erlang() && is_auto_imported(base, arity) => {
                 Ok(Term::leaf(Head::External(Mfa::new("erlang", base, arity))))
             }
@@ -160,7 +200,7 @@ impl Grammar<'_> {
         } else if let Some(near) = nearest(base, bases) {
             format!("did you mean {}?", self.arities(&near).join(" or "))
         } else if self.freedom.get() == Freedom::Closed {
-            "define it first: a definition can use only itself and earlier ones".to_owned()
+            format!("define it first, or in the same entry: `def ... and {base}(...) -> ...`")
         } else {
             format!("define it with `def`, or leave it open with `:assume {base}/{arity}`")
         }
@@ -174,7 +214,12 @@ impl Grammar<'_> {
         } else if !functions.is_empty() {
             Some(format!("a function is named with its arity: {}", functions.join(" or ")))
         } else {
-            hints::habit(word).or_else(|| hints::lower_case(word))
+            hints::habit(word).or_else(|| match (self.freedom.get(), hints::capitalised(word.text)) {
+                (Freedom::Open, name) => {
+                    Some(format!("write `?{name}` for any expression, or `{name}` for any value"))
+                }
+                _ => hints::lower_case(word),
+            })
         };
         let message = format!("{} is not a variable, a function name or a call", word.describe());
         Diagnostic { hint, ..Diagnostic::new(message).at(word.span(), "a lower-case word alone") }

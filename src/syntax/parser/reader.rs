@@ -5,21 +5,16 @@ use nom::combinator::opt;
 use nom::multi::separated_list1;
 use nom::sequence::preceded;
 
-use super::input::{Fault, Parsed, Tokens, expect, fail, mark};
+use super::blocks::Extent;
+use super::brackets::Brackets;
+use super::definitions::{self, Definition};
+use super::exports::Keep;
+use super::input::{Fault, Parsed, Tokens, fail, mark};
 use super::{Freedom, Grammar, Scope, hints, literal};
 use crate::syntax::Diagnostic;
 use crate::syntax::lexer::{self, Kind, Token};
 use crate::syntax::nesting::Nesting;
 use crate::term::{Condition, Dialect, Goal, Name, Observation, Relation, Substitution, Term};
-
-/// `def f/k(…) -> …` or `def X = …`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Definition {
-    /// A function's name includes its arity.
-    pub name: Name,
-    /// Closed, and for a function a value already.
-    pub expression: Term,
-}
 
 /// A position in the text of one entry. A method that fails leaves it where it was.
 pub struct Reader<'a> {
@@ -31,11 +26,14 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(text: &'a str, dialect: Dialect, scope: &'a dyn Scope) -> Self {
-        let tokens = lexer::significant_tokens(text, dialect);
+        let mut tokens = lexer::significant_tokens(text, dialect);
+        definitions::mark_joints(&mut tokens, dialect);
         let mut nesting = Nesting::new(dialect);
         if dialect == Dialect::Erlang {
             tokens.iter().for_each(|token| nesting.feed(token));
             nesting.ended_functions.sort_unstable();
+            nesting.functions_of_clauses.sort_unstable();
+            nesting.sequences.sort_unstable();
         }
         let grammar = Grammar {
             dialect,
@@ -46,6 +44,18 @@ impl<'a> Reader<'a> {
             metavariables: Default::default(),
             holes: Default::default(),
             ended_functions: nesting.ended_functions,
+            functions_of_clauses: nesting.functions_of_clauses,
+            sequences: nesting.sequences,
+            brackets: Brackets::of(&tokens),
+            has_matches: Default::default(),
+            last_block: Default::default(),
+            stand_ins: Default::default(),
+            stand_ins_made: Default::default(),
+            ended: Default::default(),
+            has_erlang_scope: Default::default(),
+            clashes: Default::default(),
+            new_variables: Default::default(),
+            warnings: Default::default(),
         };
         Self { text, tokens, position: 0, grammar }
     }
@@ -74,6 +84,28 @@ impl<'a> Reader<'a> {
         self.read_with(Freedom::Closed, |grammar, input| grammar.definition(input))
     }
 
+    /// One definition, or several functions with `and` between them.
+    pub fn definitions(&mut self) -> Result<Vec<Definition>, Diagnostic> {
+        self.read_with(Freedom::Closed, |grammar, input| grammar.definitions(input))
+    }
+
+    /// Erlang's expressions and matches between commas. Gives the variables that they bind, and a term
+    /// whose value is a tuple of their value and those of the variables.
+    pub fn sequence(&mut self) -> Result<(Vec<Name>, Term), Diagnostic> {
+        self.read(|grammar, input| {
+            grammar.require_erlang_scope();
+            let (rest, block) = grammar.statements(input, Extent::Sequence(Keep::All))?;
+            let (names, term) = block.with_variables();
+            Ok((rest, (names.iter().map(|name| Name::new(name)).collect(), term)))
+        })
+    }
+
+    /// What has been read that probably does not mean what was intended.
+    #[cfg_attr(not(test), expect(dead_code, reason = "no answer shows them yet"))]
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        self.grammar.warnings.take()
+    }
+
     /// Its observation has the dialect, and the defaults otherwise.
     pub fn goal(&mut self) -> Result<Goal, Diagnostic> {
         self.read_with(Freedom::Open, |grammar, input| grammar.goal(input))
@@ -93,6 +125,9 @@ impl<'a> Reader<'a> {
     pub fn frames(&mut self) -> Result<Vec<Term>, Diagnostic> {
         self.read(|grammar, input: Tokens| {
             let frame = |input| match Tokens::peek(input).text {
+                "Id" if matches!(input.advance().peek().fixed(), "" | "::" | "," | "===" | "<=" | ".") => {
+                    Ok((input.advance(), None))
+                }
                 "id" | "ε" if !matches!(input.advance().peek().fixed(), "(" | "/") => {
                     Ok((input.advance(), None))
                 }
@@ -104,7 +139,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// `X := v, f/1 := v`.
+    /// `X := v, f/1 := v`, or `[X ↦ v]`.
     pub fn substitution(&mut self) -> Result<Substitution, Diagnostic> {
         self.read(|grammar, input| grammar.substitution(input))
     }
@@ -144,12 +179,16 @@ impl<'a> Reader<'a> {
         &mut self,
         parse: impl for<'t> FnOnce(&Grammar, Tokens<'t>) -> Parsed<'t, T>,
     ) -> Result<T, Diagnostic> {
-        let (left, result) = match parse(&self.grammar, self.input()) {
+        let parsed = self.grammar.sealed(|| parse(&self.grammar, self.input()));
+        let (mut clashes, is_exact) = (self.grammar.clashes.take(), self.grammar.has_erlang_scope.take());
+        let (left, result) = match parsed {
+            Ok(_) if is_exact && !clashes.is_empty() => return Err(clashes.swap_remove(0)),
             Ok((rest, result)) => (rest.0.len(), result),
             Err(nom::Err::Failure(Fault::Reported(diagnostic))) => return Err(*diagnostic),
             Err(_) => return Err(hints::left_over(self.input().peek())),
         };
         self.position = self.tokens.len() - left;
+        self.grammar.warnings.borrow_mut().extend(clashes);
         Ok(result)
     }
 
@@ -164,10 +203,11 @@ impl<'a> Reader<'a> {
         result
     }
 
-    /// `X = 1` lacks a `def`, `X === Y` lacks a command, and `[X || …]` is not supported. Each of these
+    /// `X = 1` lacks a `def`, `X === Y` lacks a command, and the calculus has no `[X || …]`. Each of these
     /// is more to the point than that `X` is unknown.
     fn misconception(&mut self) -> Option<Diagnostic> {
-        if let Some(bars) = self.input().0.iter().find(|token| token.fixed() == "||") {
+        let bars = self.input().0.iter().find(|token| token.fixed() == "||");
+        if let Some(bars) = bars.filter(|_| !self.grammar.is_erlang()) {
             return Some(hints::left_over(bars));
         }
         let position = self.position;
@@ -188,7 +228,7 @@ impl<'a> Reader<'a> {
 }
 
 /// `X` or `f/2`.
-fn name(input: Tokens) -> Parsed<Name> {
+pub(super) fn name(input: Tokens) -> Parsed<Name> {
     let (first, rest) = (input.peek(), input.advance());
     match first.kind {
         Kind::Variable if first.text != "_" => Ok((rest, Name::new(first.text))),
@@ -203,22 +243,8 @@ fn name(input: Tokens) -> Parsed<Name> {
 }
 
 impl Grammar<'_> {
-    fn definition<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Definition> {
-        let (keyword, header) = (input.peek(), input.advance());
-        if !input.at("def") {
-            return fail(hints::expected("`def`", keyword));
-        }
-        if header.peek().kind == Kind::Variable && !matches!(header.advance().peek().fixed(), "(" | "/") {
-            return (name, expect("=", keyword), |input| self.expression(input))
-                .map(|(name, (), expression)| Definition { name, expression })
-                .parse(header);
-        }
-        let (rest, function) = self.named_function(input)?;
-        Ok((rest, Definition { name: Name::new(&function.name), expression: function.term }))
-    }
-
     fn goal<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Goal> {
-        let expression = |input| self.expression(input);
+        let expression = |input| self.sealed(|| self.expression(input));
         let relation = |input: Tokens<'t>| match input.peek().fixed() {
             "===" => Ok((input.advance(), Relation::Equivalent)),
             "<=" => Ok((input.advance(), Relation::Below)),
@@ -235,11 +261,38 @@ impl Grammar<'_> {
             return fail(diagnostic.hint("a condition is an expression, or `expression = pattern`"));
         }
         let observation = Observation { dialect: self.dialect, ..Observation::default() };
-        Ok((rest, Goal { left, relation, right, conditions: conditions.unwrap_or_default(), observation }))
+        let goal = Goal { left, relation, right, conditions: conditions.unwrap_or_default(), observation };
+        self.warn_of_namesakes(&goal);
+        Ok((rest, goal))
+    }
+
+    /// A pattern's variable is a new one, even if the goal has an unknown of that name.
+    fn warn_of_namesakes(&self, goal: &Goal) {
+        let variables = self.new_variables.take();
+        let unknowns = if variables.is_empty() { Vec::new() } else { goal.scope() };
+        for (name, span) in variables {
+            if unknowns.contains(&Name::new(&name)) || self.scope.lookup(&name).is_some() {
+                let test = if self.is_erlang() {
+                    format!("use `=:= {name}`")
+                } else {
+                    format!("write {name} for both")
+                };
+                self.warnings.borrow_mut().push(
+                    Diagnostic::new(format!(
+                        "this {name} is a pattern's variable, not the {name} of the goal"
+                    ))
+                    .at(span, "it matches any value")
+                    .hint(format!("to say that two values are the same, {test}")),
+                );
+            }
+        }
     }
 
     fn test_pattern<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Term> {
         let (rest, pattern) = self.pattern(input)?;
+        let variables =
+            pattern.variables().into_iter().map(|variable| (variable.text.into(), variable.span()));
+        self.new_variables.borrow_mut().extend(variables);
         match pattern.without_names()? {
             term if term.is_closed() => Ok((rest, term)),
             _ => fail(
@@ -268,32 +321,5 @@ impl Grammar<'_> {
                     .at(first.clone(), "the first"),
             ),
         }
-    }
-
-    fn substitution<'t>(&self, input: Tokens<'t>) -> Parsed<'t, Substitution> {
-        let mut substitution = Substitution::default();
-        let entry = |input: Tokens<'t>| {
-            let (after_name, name) = match input.peek() {
-                first if first.kind == Kind::Metavariable => (input.advance(), Name::new(first.text)),
-                _ => name(input)?,
-            };
-            let name = self.scope.lookup(&name.text).and_then(|known| known.as_name()).unwrap_or(name);
-            let (source, ()) = expect(":=", input.peek())(after_name)?;
-            let (rest, value) = self.expression(source)?;
-            if substitution.get(name).is_some() {
-                return fail(
-                    Diagnostic::new(format!("{name} is given two values"))
-                        .at(input.span_to(rest), "the second"),
-                );
-            }
-            if !value.is_value() {
-                let diagnostic = Diagnostic::new("only a value can be put for a name");
-                return fail(diagnostic.at(source.span_to(rest), "this still has steps to take"));
-            }
-            substitution.insert(name, value);
-            Ok((rest, ()))
-        };
-        let (rest, _) = separated_list1(mark(","), entry).parse(input)?;
-        Ok((rest, substitution))
     }
 }

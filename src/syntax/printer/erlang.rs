@@ -6,7 +6,18 @@ use super::naming::{Shadowing, Wish, is_remote};
 use crate::syntax::lexer::KEYWORDS;
 use crate::syntax::operator::{Level, Operation};
 use crate::syntax::{Class, sugar};
-use crate::term::{Binders, Head, Symbol, Term, spelling};
+use crate::term::{Binders, Bits, Head, Symbol, Term, spelling};
+
+/// As `erl` shows it. What is valid UTF-8 is never taken for Latin-1, and is text if its characters are Latin-1.
+pub(super) fn binary_text(bits: &Bits, ascii: bool) -> String {
+    let text = str::from_utf8(&bits.bytes).ok().filter(|text| bits.padding == 0 && !text.is_ascii());
+    let codes = |text: &str| Term::list(text.chars().map(|c| Term::int(u32::from(c))));
+    let is_latin = |text: &&str| text.chars().all(|c| c <= 'ÿ');
+    match text.filter(is_latin).and_then(|text| spelling::as_string(&codes(text), usize::MAX)) {
+        Some(text) => format!("<<{}/utf8>>", spelling::quoted(&text, '"', ascii)),
+        None => spelling::bits_text(bits, text.is_none(), ascii),
+    }
+}
 
 impl Writer<'_> {
     pub(super) fn erlang(&mut self, term: &Term) -> Written {
@@ -14,7 +25,7 @@ impl Writer<'_> {
         match term.view() {
             (Head::Atom(text), _) => self.out.put(&self.atom(text), Class::Atom),
             (Head::Float(number), _) => self.out.put(&spelling::float_text(number.0), Class::Number),
-            (Head::Bits(bits), _) => self.out.put(&spelling::bits_text(bits, true, ascii), Class::String),
+            (Head::Bits(bits), _) => self.out.put(&binary_text(bits, ascii), Class::String),
             (Head::SelfPid, _) => self.named_form("self", &[]),
             (Head::Trace, _) => self.out.put(spelling::TRACE, Class::Elision),
             (Head::Tuple, items) => self.enclosed(["{", "}"], items, self.is_spaced(term)),

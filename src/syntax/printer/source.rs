@@ -155,6 +155,7 @@ impl Source {
             }
             (_, (Head::Add, [left, right])) => self.infix(left, "+", operator::SUM, right),
             (_, (Head::Int(number), _)) if number.bit_len() / 4 > PRINT_LIMIT => Err(TooLarge.into()),
+            (_, (Head::Bits(bits), _)) if self.strings => self.put(&super::erlang::binary_text(bits, false)),
             _ if let Some(written) = self.data(term) => written,
             (_, (Head::SelfPid, _)) => self.put("self()"),
             (_, (Head::Trace, _)) => self.put(spelling::TRACE),

@@ -91,6 +91,7 @@ fn definitions_goals_and_contexts() {
         "g(X) === X",
         "X === X === X",
         "X === X where int(X)",
+        "e1 + 0 <= e1",
     ];
     let report = report(&scope, |reader| reader.definition(), &definitions)
         + &report(&scope, |reader| reader.goal(), &goals)
@@ -109,13 +110,21 @@ fn erlang() {
         "\"abc",
         "1.0e999",
         "2#12",
-        "<<X>>",
+        "<<1.5/float>>",
+        "fun(<<A/binary, B>>) -> A end",
+        "fun(N, <<A:N>>) -> A end",
         "#{a := 1}",
         "#point{}",
-        "[X || X <- [1]]",
+        "#{K => 1 || K <- [1]}",
+        "[X || X <- [1], max(X, 1) > 0]",
         "erlang:div(1, 2)",
-        "fun(X) -> case 1 of X -> a end end",
-        "fun(X) -> a; (Y) -> b end",
+        "begin case 1 of 1 -> X = a; _ -> b end, X end",
+        "begin {X = 1}, X end",
+        "{X = 1, X = 2}",
+        "begin hd(X) = 1 end",
+        "fun(X) -> a; (Y, Z) -> b end",
+        "fun F(0) -> a; G(1) -> b end",
+        "fun F(F) -> F end",
         "receive a -> b end",
         "{1, 2 3}",
         "{1, * 2}",
@@ -125,4 +134,19 @@ fn erlang() {
         |reader| reader.expression(),
         &mistakes
     ));
+}
+
+#[test]
+fn a_variable_that_only_looks_like_another_gets_a_warning() {
+    let warned = |scope: &Definitions, text: &'static str| {
+        let mut reader = scope.reader(text);
+        reader.goal().unwrap();
+        reader.warnings().iter().map(|warning| warning.labels[0].span.start).collect::<Vec<_>>()
+    };
+    let (calculus, erlang) = (Definitions::prelude(), Definitions::new(Dialect::Erlang, ""));
+    assert_eq!(warned(&calculus, "X === Y when X = Y"), [17]);
+    assert!(warned(&calculus, "X === Y when X = [H | _]").is_empty());
+    assert_eq!(warned(&erlang, "case A of X -> 1 end === X"), [10]);
+    assert_eq!(warned(&erlang, "begin case A of X -> 1 end, X end === A"), [16, 28]);
+    assert!(warned(&erlang, "case A of X -> 1 end === case A of X -> 1 end").is_empty());
 }

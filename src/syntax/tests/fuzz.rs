@@ -4,13 +4,13 @@ use fastrand::Rng;
 
 use super::takes;
 use crate::syntax::{
-    Diagnostic, Entries, Printer, Reader, Strings, classify, decode, erlang_source, erlang_value,
+    Diagnostic, Entries, Form, Printer, Reader, Strings, classify, decode, erlang_source, erlang_value,
     is_incomplete,
 };
 use crate::term::{Dialect, Head, Term};
 use crate::testing::Definitions;
 
-const SEEDS: [&str; 10] = [
+const SEEDS: [&str; 16] = [
     "def f/2(X, _) -> case X of [H, -1 | T] then f(T, H - 1) else omega % note\n",
     "let F = fun (X) -> X + 1 in\nrec g(Y) -> apply F(Y) in [g(2), g/1 | []].",
     "?E[X, fun f/0() -> f()] ≡ ?A when X + 0, F(X) = [_ | 1]",
@@ -21,6 +21,12 @@ const SEEDS: [&str; 10] = [
     "fun F(X) -> {Y, Z = [_]} = X, case Y of #{a := 1} when Z > 1, b; c -> F(Z); \"p\" ++ _ -> M:g() end end",
     "try begin a, b end of c -> if d -> e end catch throw:R:S -> R; _ -> apply(a, b, []) end",
     "fun (X, Y) -> case {X, Y} of {in, [Z | _]} then X / Z - -1 else (a)(fun length/1)",
+    "[{X, Y} || {X, X} = P <- L, X > 1, <<Y:4, 1:4>> <= << <<Z/utf8>> || Z <- P >>]",
+    "begin case A of {B, <<N, _:N/binary>>} -> C = 1; [B] = [C] -> ok end, {B, C = 2} end",
+    "(fun F(0, #r{a = A, _ = 1}) when A#r.a -> try a after b end; F(N, N) -> #r{}#r{a = #r.b} end)",
+    "def ev(0) -> true; ev(N) -> od(N - 1) and od(N) when a and b -> X = ev(N), not X",
+    "(X + f(Y))[X ↦ Y, f/1 ↦ fun (Z) -> Z][Y |-> 1] ≡ciu ?E[1][X ↦ 2]",
+    "⟨□ + 1 :: Id, 2⟩ ⇓\nΓ ∪ {X} ⊢e X",
 ];
 
 fn mutate(rng: &mut Rng) -> Vec<u8> {
@@ -62,7 +68,10 @@ fn check_term(text: &str, term: &Term, scope: &Definitions, dialect: Dialect) {
     assert!(erlang_value(term, Strings::On).is_ok(), "{text:?}");
     let mut is_core = false;
     term.walk(|part| {
-        is_core |= matches!(part.head(), Head::Try(..));
+        is_core |= match part.view() {
+            (Head::Clause(_), [_, guard, _]) => guard.as_atom() != Some("true"),
+            (head, _) => matches!(head, Head::Try(..)),
+        };
         true
     });
     if !is_core {
@@ -92,8 +101,10 @@ fn check_script(bytes: &[u8], dialect: Dialect) -> usize {
             check_term(text, term, &scope, dialect);
             accepted += 1;
         }
+        Form::of(text, dialect);
         let others = [
-            reader().whole(Reader::definition).err(),
+            reader().whole(Reader::definitions).err(),
+            reader().whole(Reader::sequence).err(),
             reader().whole(Reader::goal).err(),
             reader().whole(Reader::frames).err(),
             reader().whole(Reader::substitution).err(),
@@ -111,7 +122,7 @@ fn check_script(bytes: &[u8], dialect: Dialect) -> usize {
 #[test]
 fn mutated_scripts_are_read_or_refused() {
     let mut accepted = 0;
-    for seed in 0..20_000 {
+    for seed in 0..32_000 {
         let bytes = mutate(&mut Rng::with_seed(seed));
         accepted += check_script(&bytes, Dialect::Calculus) + check_script(&bytes, Dialect::Erlang);
     }

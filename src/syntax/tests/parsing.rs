@@ -12,6 +12,11 @@ fn sugar_is_what_it_stands_for() {
         ("apply append(A, B)", "apply append/2(A, B)"),
         ("F(A)(B)", "apply (apply F(A))(B)"),
         ("[A, B]", "[A | [B | []]]"),
+        ("(X + Y)[X ↦ Y, Y ↦ 1]", "Y + 1"),
+        ("[X, Y][X ↦ Y][Y |-> 1]", "[1, 1]"),
+        ("fun (Z) -> (fun (Y) -> [X, Y, Z])[X ↦ Z]", "fun (Z) -> fun (Y) -> [Z, Y, Z]"),
+        ("(fun (Y) -> X)[X ↦ Y]", "fun (Z) -> Y"),
+        ("f(1)[f/1 ↦ id/1] + 2", "id(1) + 2"),
         ("A - 1 - -2", "(A + -1) + 2"),
         ("omega", "apply (fun f/0() -> apply f/0())()"),
         ("1 + fun (X) -> X + 2", "1 + (fun (Y) -> (Y + 2))"),
@@ -105,6 +110,8 @@ fn nesting_works_up_to_its_limit() {
         repeated("- "),
         repeated("a ++ "),
         format!("begin {}", repeated("a, ")),
+        format!("[a || {}b]", repeated("_ <- c, ")),
+        repeated("<<"),
     ] {
         let diagnostic = scope.reader(&text).whole(Reader::expression).unwrap_err();
         assert!(diagnostic.message.contains("nesting limit of 20000"), "{diagnostic}");
@@ -128,6 +135,8 @@ fn erlang_spellings_are_what_they_stand_for() {
         ("M#{a => 1, b := 2}", "maps:update(b, 2, maps:put(a, 1, M))"),
         ("M:f(1)", "(erlang:make_fun(M, f, 1))(1)"),
         ("apply(F, [length(X)])", "erlang:apply(F, [erlang:length(X)])"),
+        ("A<-1", "A < -1"),
+        ("{case A of X -> X end, case B of X -> X end}", "{case A of X -> X end, case B of Y -> Y end}"),
         ("fun length/1", "fun erlang:length/1"),
         ("fun(X) -> a, X end(1)", "(fun (X) -> let _ = a in X)(1)"),
         ("fun F(X) -> Y = F(X), Y end", "fun f/1(X) -> let Y = f(X) in Y"),
@@ -167,4 +176,13 @@ fn erlang_blocks_mean_what_they_do_in_erlang() {
             other => panic!("{text} ends as {other:?}"),
         }
     }
+}
+
+#[test]
+fn a_relation_can_have_its_name() {
+    assert_eq!(goal("X ≡ciu (Y)"), goal("X === Y"));
+    assert_eq!(goal("X ≤_ctx Y"), goal("X <= Y"));
+    let scope = Definitions::new(Dialect::Erlang, "");
+    assert_eq!(scope.goal("X ≡ciu b"), scope.goal("X === b"));
+    assert_eq!(scope.goal("X ≡b when X"), scope.goal("X === b when X"));
 }

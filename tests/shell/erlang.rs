@@ -121,6 +121,8 @@ fn a_match_binds_for_later_entries() {
     assert_eq!(session.json(":undo\ndef f(A) -> {A}\nf(Y)")["value"], "{2}");
     session.text(":save t.ron");
     home.ciu(&["replay", "t.ron"], "").expect(0, "holds");
+    session.text(":save t.ciu");
+    assert_eq!(home.session().json(":load t.ciu\n{X, Y, F(1)}")["value"], "{2,2,3}");
 }
 
 #[test]

@@ -8,7 +8,7 @@ pub use upgrade::Upgrade;
 
 use super::{Entry, Observer, Session};
 use crate::failure::{Failure, Fault};
-use crate::syntax::first_word;
+use crate::syntax::{Form, first_word};
 use crate::term::Dialect;
 use crate::transcript::{Record, Summary, Transcript};
 
@@ -74,8 +74,10 @@ impl Session {
         let mut lost = Vec::new();
         for (number, group) in groups(records) {
             let text = &group[0].text;
-            let is_evaluation =
-                self.state.now.proof.is_none() && !text.starts_with(':') && first_word(text) != "def";
+            let is_evaluation = self.state.now.proof.is_none()
+                && !text.starts_with(':')
+                && first_word(text) != "def"
+                && Form::of(text, self.dialect()).is_none();
             // An evaluation changes nothing, and may have been slow. But an older one in Erlang may be wrong.
             if is_evaluation && (self.upgrade.is_none() || self.dialect() == Dialect::Calculus) {
                 self.records.extend_from_slice(group);

@@ -111,6 +111,7 @@ impl Args {
 
     fn load(&self, settings: &Settings) -> Result<Versions, Failure> {
         let options = CompileOptions {
+            is_unoptimised: false,
             includes: self
                 .include
                 .iter()

@@ -193,7 +193,8 @@ impl Request<'_> {
             let macros = self.options.macros.iter().filter(|text| !text.is_empty());
             let macros = macros.map(|text| Datum::tagged("ciu_define", [Datum::text(text)]));
             let options = includes.iter().map(|folder| include(folder)).chain(application.options.clone());
-            recipes.insert(recipe, options.chain(macros).collect());
+            let unoptimised = self.options.is_unoptimised.then(|| Datum::atom("no_copt"));
+            recipes.insert(recipe, options.chain(macros).chain(unoptimised).collect());
             let sources = application.files.iter().filter(|file| tree::extension(file) != "core");
             modules.extend(sources.map(|file| module(file, recipe)));
         }

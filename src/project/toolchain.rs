@@ -35,6 +35,8 @@ pub struct CompileOptions {
     pub includes: Vec<PathBuf>,
     /// Each `NAME` or `NAME=VALUE`.
     pub macros: Vec<String>,
+    /// Whether to keep every variable and line, which the optimiser does not.
+    pub is_unoptimised: bool,
 }
 
 /// Whether the name ends in `.erl`, in either case, or in `.core`.

@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::relations::{arity_headline, caveat, coincidence, naive_grounds, relation_name, sort_name};
+use super::source::function_name;
 use super::{Look, answer_text};
 use crate::failure::Failure;
 use crate::inquiry::{Counterexample, Verdict};
@@ -10,9 +11,9 @@ use crate::machine::{Effect, Obstacle};
 use crate::project;
 use crate::relations::{Arities, Judgement, Naive, Notion, Sort};
 use crate::session::{Answer, Event, Names, Statement, Superseded};
-use crate::stepper::{Configuration, Divergence, Evaluation, Outcome, Trace};
+use crate::stepper::{Configuration, Divergence, Evaluation, Outcome, Place, SourceView, Trace};
 use crate::syntax::{self, Printer, Strings, TooLarge};
-use crate::term::{Dialect, Head, Name, Side, Substitution, Symbol, Term};
+use crate::term::{Dialect, Head, Location, Name, Side, Substitution, Symbol, Term};
 
 type Written<T = Value> = Result<T, TooLarge>;
 
@@ -118,8 +119,14 @@ impl Json<'_> {
             Answer::Evaluated(end) => kind("eval", self.evaluation(end)?),
             Answer::Stepped { at, outcome } => {
                 let outcome = outcome.as_ref().map(|outcome| self.outcome(outcome)).transpose()?;
-                merged(kind("step", self.configuration(at)?), outcome.unwrap_or_default())
+                let source = at.source.as_deref().map(|view| self.in_source(view)).transpose()?;
+                let step = merged(kind("step", self.configuration(at)?), source.unwrap_or_default());
+                merged(step, outcome.unwrap_or_default())
             }
+            Answer::Breakpoints { lines, .. } => kind(
+                "breakpoints",
+                json!({"lines": lines.iter().copied().map(source_line).collect::<Vec<_>>()}),
+            ),
             Answer::Traced(trace) => kind("trace", self.trace(trace)?),
             Answer::Termination(trace) => kind("terminates", self.trace(trace)?),
             Answer::Calls { calls, omitted, end } => {
@@ -274,12 +281,22 @@ impl Json<'_> {
 
     fn configuration(&self, at: &Configuration) -> Written {
         let frames: Vec<_> = at.frames.iter().map(|frame| self.term(frame)).collect::<Written<_>>()?;
-        let source =
-            at.location.map(|location| json!({"module": location.module.as_str(), "line": location.line}));
+        let source = at.location.map(source_line);
         Ok(merged(
             json!({"step": at.step, "focus": self.term(&at.focus)?, "stack": frames, "depth": at.depth}),
             json!({"rule": at.rule.map(|rule| rule.name()), "effects": self.effects(&at.effects)?, "source": source}),
         ))
+    }
+
+    fn in_source(&self, view: &SourceView) -> Written {
+        let place =
+            |place: &Place| json!({"function": function_name(place), "source": source_line(place.line)});
+        let variables =
+            view.variables.iter().map(|(name, value)| Ok((name.to_string(), json!(self.term(value)?))));
+        let variables: serde_json::Map<_, _> = variables.collect::<Written<_>>()?;
+        let result = view.result.as_ref().map(|result| self.result(result)).transpose()?;
+        let callers: Vec<_> = view.callers.iter().map(place).collect();
+        Ok(merged(place(&view.place), json!({"variables": variables, "result": result, "callers": callers})))
     }
 
     fn trace(&self, trace: &Trace) -> Written {
@@ -376,4 +393,8 @@ pub fn notice(notice: &project::Notice) -> Value {
         project::Topic::Release => "release",
     };
     json!({"kind": "notice", "topic": topic, "message": notice.message, "about": notice.about})
+}
+
+fn source_line(location: Location) -> Value {
+    json!({"module": location.module.as_str(), "line": location.line})
 }

@@ -8,6 +8,7 @@ mod page;
 mod relations;
 mod runs;
 mod session;
+mod source;
 mod trace;
 mod writer;
 
@@ -43,7 +44,11 @@ fn write(out: &mut Writer, answer: &Answer) {
             out.substituted(term, substitution, result, from, to)
         }
         Answer::Evaluated(end) => out.evaluation(end),
-        Answer::Stepped { at, outcome } => out.stepped(at, outcome.as_ref()),
+        Answer::Stepped { at, outcome } => match &at.source {
+            Some(view) => out.in_source(view, at.step, outcome.as_ref()),
+            None => out.stepped(at, outcome.as_ref()),
+        },
+        Answer::Breakpoints { lines, .. } => out.breakpoints(lines),
         Answer::Traced(trace) => out.trace(trace),
         Answer::Calls { calls, omitted, end } => out.calls(calls, *omitted, end),
         Answer::Termination(trace) => out.termination(trace),

@@ -7,7 +7,7 @@ use crate::relations::{Comparison, Judgement, Scoping};
 use crate::search::Ruling;
 use crate::stepper::{Call, Configuration, Evaluation, Outcome, Trace};
 use crate::syntax::Printer;
-use crate::term::{Dialect, Goal, Name, Substitution, Symbol, Term};
+use crate::term::{Dialect, Goal, Location, Name, Substitution, Symbol, Term};
 use crate::transcript::{Summary, goal_text, term_text};
 
 pub enum Answer {
@@ -40,6 +40,10 @@ pub enum Answer {
     Stepped {
         at: Configuration,
         outcome: Option<Outcome>,
+    },
+    Breakpoints {
+        lines: Vec<Location>,
+        is_changed: bool,
     },
     Traced(Trace),
     /// The run's first calls, and how many more it made.
@@ -149,6 +153,7 @@ impl Answer {
     pub(super) fn changes_state(&self) -> bool {
         match self {
             Self::Scope { is_changed, .. }
+            | Self::Breakpoints { is_changed, .. }
             | Self::Proving { is_changed, .. }
             | Self::Dialect { is_changed, .. }
             | Self::Settings { is_changed, .. } => *is_changed,

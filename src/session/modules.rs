@@ -1,6 +1,7 @@
 //! A session's Erlang code: the modules that are loaded, and the library of the release that it follows.
 
 use std::collections::BTreeSet;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -9,6 +10,7 @@ use super::Settings;
 use crate::erlang::{self, Library, Source};
 use crate::failure::Failure;
 use crate::machine::{Code, Release};
+use crate::project::CompileOptions;
 use crate::term::{Location, Symbol};
 
 #[derive(Clone)]
@@ -18,11 +20,31 @@ pub struct Modules {
     sources: Arc<FxHashMap<Symbol, Arc<[String]>>>,
     /// Goes up when a module is replaced, after which `m:f` in an older theorem means something else.
     generation: u32,
+    /// What was loaded, in order.
+    pub versions: Vec<Arc<Version>>,
+    /// The same modules as the debugger runs them, once it has asked for them.
+    pub unoptimised: Option<Arc<erlang::Modules>>,
+    pub breakpoints: Vec<Location>,
+}
+
+/// The modules of one `:load`.
+pub struct Version {
+    pub sources: Vec<Source>,
+    pub alias: Option<String>,
+    /// `None` if it came from a transcript.
+    pub build: Option<(PathBuf, CompileOptions)>,
 }
 
 impl Modules {
     pub fn new(library: Library) -> Self {
-        Self { code: Arc::new(erlang::Modules::new(library)), sources: Arc::default(), generation: 0 }
+        Self {
+            code: Arc::new(erlang::Modules::new(library)),
+            sources: Arc::default(),
+            generation: 0,
+            versions: Vec::new(),
+            unoptimised: None,
+            breakpoints: Vec::new(),
+        }
     }
 
     pub fn code(&self) -> Arc<erlang::Modules> {
@@ -39,13 +61,13 @@ impl Modules {
     }
 
     /// Gives each module's name, with the functions that it exports.
-    pub fn load(
-        &mut self,
-        sources: &[Source],
-        alias: Option<&str>,
-    ) -> Result<Vec<(Symbol, Vec<String>)>, Failure> {
+    pub fn load(&mut self, version: Version) -> Result<Vec<(Symbol, Vec<String>)>, Failure> {
         let before = self.code.loaded().len();
-        let loaded = Arc::make_mut(&mut self.code).load(sources, alias).map_err(Failure::bad)?;
+        let code = Arc::make_mut(&mut self.code);
+        let loaded = code.load(&version.sources, version.alias.as_deref()).map_err(Failure::bad)?;
+        self.versions.push(Arc::new(version));
+        self.unoptimised = None;
+        self.breakpoints.retain(|line| loaded.iter().all(|module| module.loaded_as != line.module));
         self.generation += u32::from(self.code.loaded().len() < before + loaded.len());
         let exports = |module: &erlang::Module| {
             module.functions().map(|(name, arity)| format!("{name}/{arity}")).collect()

@@ -3,17 +3,20 @@
 mod calls;
 mod memory;
 mod outcome;
+mod source;
 mod stack;
 mod target;
 
 pub use calls::{Call, CallRecorder};
 pub use outcome::{Divergence, Evaluation, Outcome, run_briefly};
+pub use source::{Arrival, CallId, Place, SourceView, lines_of};
 pub use stack::{not_a_stack, read_configuration, under};
 pub use target::Target;
 
 use std::sync::Arc;
 
 use self::memory::MemoryGuard;
+use self::source::{Before, Follower};
 use crate::machine::{Code, Concrete, Effect, Frame, Interrupt, Machine, Process, Rule, Stop};
 use crate::term::{Dialect, Head, Location, Symbol, Term};
 
@@ -41,6 +44,8 @@ pub struct Configuration {
     /// What the step did to the world.
     pub effects: Vec<Effect>,
     pub location: Option<Location>,
+    /// Where the run is in its source, if that is what is to be shown.
+    pub source: Option<Box<SourceView>>,
 }
 
 /// A step that has just been made.
@@ -52,6 +57,8 @@ pub struct Step<'a> {
     pub effects: &'a [Effect],
     /// Where the construct that the step finished was written.
     pub location: Option<Location>,
+    /// Only a run that follows its source has any.
+    pub arrival: Option<Arrival>,
 }
 
 /// What a run may use.
@@ -71,6 +78,7 @@ struct State {
     call: Vec<Term>,
     depth_before: usize,
     effects_before: usize,
+    follower: Option<Follower>,
 }
 
 pub struct Stepper {
@@ -90,7 +98,16 @@ impl Stepper {
     pub fn forwards(machine: Machine, dialect: Dialect, code: Arc<dyn Code>) -> Self {
         let (process, call, depth_before) =
             (Concrete::new(dialect, &*code).process, Vec::new(), machine.stack.len());
-        let now = State { machine, process, step: 0, rule: None, call, depth_before, effects_before: 0 };
+        let now = State {
+            machine,
+            process,
+            step: 0,
+            rule: None,
+            call,
+            depth_before,
+            effects_before: 0,
+            follower: None,
+        };
         Self { dialect, code, now, checkpoints: Vec::new() }
     }
 
@@ -98,6 +115,39 @@ impl Stepper {
         let mut stepper = Self::forwards(machine, dialect, code);
         stepper.checkpoints.push(stepper.now.clone());
         stepper
+    }
+
+    /// A run that also keeps track of the lines and variables of these Erlang modules.
+    pub fn following(
+        machine: Machine,
+        code: Arc<dyn Code>,
+        modules: impl IntoIterator<Item = Symbol>,
+    ) -> Self {
+        let mut stepper = Self::forwards(machine, Dialect::Erlang, code);
+        stepper.now.follower = Some(Follower::new(modules));
+        stepper.checkpoints.push(stepper.now.clone());
+        stepper
+    }
+
+    pub fn follows_source(&self) -> bool {
+        self.now.follower.is_some()
+    }
+
+    /// The innermost call of a followed function.
+    pub fn current_call(&self) -> Option<CallId> {
+        self.now.follower.as_ref()?.current()
+    }
+
+    /// Goes back to the last arrival before this step, if there is one.
+    pub fn rewind_to_arrival(&mut self) -> bool {
+        let last = self.now.follower.as_ref().and_then(|follower| follower.last_arrival);
+        last.map(|step| self.rewind(step)).is_some()
+    }
+
+    /// As [`Self::configuration`], with the place in the source if the run is at one.
+    pub fn source_configuration(&self) -> Configuration {
+        let source = self.now.follower.as_ref().and_then(|follower| follower.view(&self.now.machine));
+        Configuration { source: source.map(Box::new), ..self.configuration() }
     }
 
     pub fn runs(&self, code: &Arc<dyn Code>) -> bool {
@@ -140,6 +190,7 @@ impl Stepper {
             let (depth, effects) = (now.machine.stack.len(), now.process.effects.len());
             let location = now.machine.stack.last().and_then(|frame| frame.node().location());
             pending_call(&now.machine, &mut call);
+            let before = now.follower.is_some().then(|| Before::of(&now.machine));
             std::mem::swap(&mut host.process, &mut now.process);
             let result = now.machine.step(&mut host);
             std::mem::swap(&mut host.process, &mut now.process);
@@ -150,8 +201,13 @@ impl Stepper {
             (now.step, now.rule, now.depth_before, now.effects_before) =
                 (now.step + 1, Some(rule), depth, effects);
             std::mem::swap(&mut now.call, &mut call);
+            let arrival = now.follower.as_mut().zip(before).and_then(|(follower, before)| {
+                follower.observe(now.step, rule, &before, &now.machine, &mut host);
+                follower.arrival
+            });
             let effects = now.process.effects.get(effects..).unwrap_or_default();
-            if stop_after(&Step { rule, machine: &now.machine, call: &now.call, effects, location }) {
+            if stop_after(&Step { rule, machine: &now.machine, call: &now.call, effects, location, arrival })
+            {
                 return None;
             }
             if guard.is_exceeded(&now.machine, rule) {
@@ -254,6 +310,7 @@ impl Stepper {
             // A value may have been written far from where it is used.
             location: (machine.focus.location().filter(|_| !machine.focus.is_value()))
                 .or_else(|| enclosing.find_map(|frame| frame.node().location())),
+            source: None,
         }
     }
 }

@@ -129,6 +129,13 @@ impl Record {
         Self { modules: sources.iter().map(module).collect(), ..Self::setting(text) }
     }
 
+    /// The Core of the modules that the entry loaded or compiled.
+    pub fn sources(&self) -> Vec<erlang::Source> {
+        let source =
+            |module: &Module| erlang::Source { origin: module.file.clone(), core: module.core.clone() };
+        self.modules.iter().map(source).collect()
+    }
+
     /// An entry `:ciu GOAL`, whose text must read as `goal`, with the verdict that a search has given.
     pub fn goal(text: &str, goal: &Goal, verdict: &search::Verdict) -> Self {
         let printer = Printer::new(goal.observation.dialect);

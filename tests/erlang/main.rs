@@ -5,6 +5,7 @@
 
 mod beam;
 mod compiling;
+mod debugging;
 mod diff;
 mod examples;
 mod git;

@@ -7,10 +7,11 @@ use crate::erlang::Source;
 use crate::failure::Failure;
 use crate::files::{self, Stamp, expand_home, path_argument};
 use crate::project::{self, CompileOptions};
+use crate::session::modules::Version;
 use crate::session::{Answer, Observer, ProofView, Session};
 use crate::syntax::words;
 use crate::term::{Dialect, Symbol};
-use crate::transcript::{self, Record};
+use crate::transcript::Record;
 
 /// How many scripts may be loading each other at once.
 const DEEPEST_LOAD: usize = 64;
@@ -94,12 +95,8 @@ impl Session {
         let (_, alias) = file_and_alias(words(text));
         let entries = match recorded {
             Some([record, ..]) if !record.modules.is_empty() => {
-                let source = |module: &transcript::Module| Source {
-                    origin: module.file.clone(),
-                    core: module.core.clone(),
-                };
-                let sources: Vec<_> = record.modules.iter().map(source).collect();
-                return Ok(Answer::LoadedModules(self.load_modules(&sources, alias)?, Vec::new()));
+                let modules = self.load_modules(record.sources(), alias, None)?;
+                return Ok(Answer::LoadedModules(modules, Vec::new()));
             }
             Some(records) => self.nested(|session| session.replay_records(&records[1..], &name, observer))?,
             None => {
@@ -148,9 +145,9 @@ impl Session {
         for header in listed.map(|entry| entry.path()).filter(|file| files::has_extension(file, "hrl")) {
             self.note_read(&header);
         }
-        let options = CompileOptions { includes, macros: settings.define.clone() };
+        let options = CompileOptions { includes, macros: settings.define.clone(), is_unoptimised: false };
         let (sources, mut notices) = settings.toolchain().sources(path, &options).map_err(Failure::bad)?;
-        let modules = self.load_modules(&sources, alias)?;
+        let modules = self.load_modules(sources.clone(), alias, Some((path.to_owned(), options)))?;
         for ((name, _), source) in modules.iter().zip(&sources) {
             let origin = Path::new(&source.origin);
             let erlang = if files::has_extension(origin, "erl") {
@@ -168,10 +165,11 @@ impl Session {
 
     fn load_modules(
         &mut self,
-        sources: &[Source],
+        sources: Vec<Source>,
         alias: Option<&str>,
+        build: Option<(PathBuf, CompileOptions)>,
     ) -> Result<Vec<(Symbol, Vec<String>)>, Failure> {
         self.state.now.observation.dialect = Dialect::Erlang;
-        self.state.now.modules.load(sources, alias)
+        self.state.now.modules.load(Version { sources, alias: alias.map(str::to_owned), build })
     }
 }

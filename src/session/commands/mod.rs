@@ -1,5 +1,6 @@
 //! The commands. Each chapter of `:help` has a file, with the manual and the code of its commands.
 
+mod debugging;
 mod goals;
 mod help;
 mod load;
@@ -15,6 +16,7 @@ pub use help::SYNTAX;
 pub use load::file_and_alias;
 pub use reload::{Loads, Request, TextEditor};
 
+use self::debugging::Stride;
 use super::{Answer, Observer, Session};
 use crate::failure::Failure;
 use crate::search::Ruling;
@@ -30,6 +32,11 @@ pub enum Command {
     Continue,
     Trace,
     Terminates,
+    Debug,
+    Over,
+    Out,
+    Break,
+
     Ciu,
     Why,
     Witness,
@@ -105,8 +112,9 @@ impl Manual {
     }
 }
 
-pub const CHAPTERS: [(&str, &[Manual]); 6] = [
+pub const CHAPTERS: [(&str, &[Manual]); 7] = [
     ("Watch a program run", running::MANUALS),
+    ("Follow Erlang source", debugging::MANUALS),
     ("Compare two programs", goals::MANUALS),
     ("The paper's other relations", relations::MANUALS),
     ("Prove by hand", proving::MANUALS),
@@ -145,7 +153,12 @@ impl Session {
             Command::Step => self.step(text),
             Command::Back => self.back(text),
             Command::Until => self.until(text),
+            Command::Continue if self.is_debugging() => self.stride(Stride::ToEnd),
             Command::Continue => self.step_to_end(),
+            Command::Debug => self.debug(text, recorded),
+            Command::Over => self.stride(Stride::Over),
+            Command::Out => self.stride(Stride::Out),
+            Command::Break => self.breakpoint(text),
             Command::Trace => self.trace(text),
             Command::Terminates => self.terminates(text),
             Command::Ciu => self.ciu(text, None),

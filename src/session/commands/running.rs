@@ -1,5 +1,6 @@
 //! Running an expression: alone, in the stepper, or as a trace.
 
+use super::debugging::Stride;
 use crate::failure::Failure;
 use crate::inquiry::{Inquiry, PATIENCE};
 use crate::session::{Answer, Command, Manual, Session, Settings, settings};
@@ -78,7 +79,8 @@ impl Session {
     }
 
     pub(super) fn step(&mut self, text: &str) -> Result<Answer, Failure> {
-        let count = match words(text) {
+        let core = words(text).strip_prefix("--core").filter(|_| self.is_debugging());
+        let count = match core.map_or(words(text), str::trim) {
             "" => Some(1),
             number => settings::count::<u64>(number).ok().filter(|_| self.stepper.is_some()),
         };
@@ -86,11 +88,18 @@ impl Session {
             let stepper = self.configuration(text)?;
             return Ok(self.open_stepper(stepper));
         };
+        if self.is_debugging() && core.is_none() && count > 0 {
+            return self.stride(Stride::Lines(count));
+        }
         let count = self.turn.steps_before_recorded_stop(self.stepper.as_ref()).unwrap_or(count);
-        self.move_stepper(|inquiry, stepper| {
+        let mut answer = self.move_stepper(|inquiry, stepper| {
             let outcome = stepper.advance(inquiry.allowance(count), |_| false);
             Ok(outcome.filter(|outcome| !matches!(outcome, Outcome::OutOfFuel)))
-        })
+        })?;
+        if let Answer::Stepped { at, .. } = &mut answer {
+            at.source.take_if(|_| core.is_some());
+        }
+        Ok(answer)
     }
 
     pub(super) fn open_stepper(&mut self, stepper: Stepper) -> Answer {
@@ -99,7 +108,7 @@ impl Session {
         answer
     }
 
-    fn move_stepper(
+    pub(super) fn move_stepper(
         &mut self,
         go: impl FnOnce(&mut Inquiry, &mut Stepper) -> Result<Option<Outcome>, Failure>,
     ) -> Result<Answer, Failure> {
@@ -109,7 +118,7 @@ impl Session {
         let mut stepper = self.stepper.take_if(|stepper| stepper.dialect == dialect).ok_or_else(closed)?;
         let outcome =
             go(&mut self.inquiry(), &mut stepper).map(|outcome| outcome.or_else(|| stepper.ending()));
-        let at = stepper.configuration();
+        let at = stepper.source_configuration();
         self.stepper = Some(stepper);
         Ok(Answer::Stepped { at, outcome: outcome? })
     }
@@ -121,7 +130,11 @@ impl Session {
                 Diagnostic::new(format!("expected {expected} of steps")).at(span_of(number, text), "")
             })?;
         self.move_stepper(|_, stepper| {
-            stepper.rewind(stepper.step().saturating_sub(count));
+            if stepper.follows_source() {
+                (0..count).take_while(|_| stepper.rewind_to_arrival()).for_each(drop);
+            } else {
+                stepper.rewind(stepper.step().saturating_sub(count));
+            }
             Ok(None)
         })
     }

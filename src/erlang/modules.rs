@@ -157,6 +157,10 @@ impl Code for Modules {
         self.loaded.get(&mfa.module)?.exports.get(&(mfa.function, mfa.arity)).cloned()
     }
 
+    fn source_name(&self, loaded_as: Symbol) -> Symbol {
+        self.loaded.get(&loaded_as).map_or(loaded_as, |module| module.name)
+    }
+
     fn release(&self) -> Release {
         self.library.release()
     }

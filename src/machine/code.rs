@@ -1,7 +1,7 @@
 //! Where remote calls find their functions.
 
 use super::Release;
-use crate::term::{Mfa, Term};
+use crate::term::{Mfa, Symbol, Term};
 
 /// What a remote call that is not a built-in refers to.
 #[derive(Clone, Debug)]
@@ -26,6 +26,11 @@ pub trait Code: Send + Sync {
     /// The function, if it is the user's and not the library's. Unlike a lookup, this fetches nothing.
     fn own_function(&self, _: Mfa) -> Option<Term> {
         None
+    }
+
+    /// The name that a loaded module has in its source, and so in stack traces.
+    fn source_name(&self, loaded_as: Symbol) -> Symbol {
+        loaded_as
     }
 
     /// The release whose built-ins and library the code runs on. Finding it out can be slow.

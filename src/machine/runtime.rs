@@ -50,7 +50,7 @@ pub struct Runtime {
     pub atom_order: Vec<Symbol>,
     /// The atoms whose order the run has used, alphabetically.
     pub ordered_atoms: Vec<Symbol>,
-    /// Whether the run has used a default that `erl` can be started without.
+    /// Whether the run has used an answer that depends on how `erl` was started, as with or without its JIT.
     pub used_default: bool,
 }
 

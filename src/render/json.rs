@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::relations::{arity_headline, caveat, coincidence, naive_grounds, relation_name, sort_name};
 use super::source::function_name;
-use super::{Look, answer_text};
+use super::{Look, answer_text, warning_text};
 use crate::failure::Failure;
 use crate::inquiry::{Counterexample, Verdict};
 use crate::machine::{Effect, Obstacle};
@@ -23,7 +23,10 @@ pub fn answer(event: &Event) -> Result<Option<Value>, Failure> {
     let text = |answer: &Answer| answer_text(answer, event.session, Look::PLAIN);
     let object = json.answer(event.answer, &text).map_err(|too_large| Failure::bad(too_large.to_string()))?;
     let superseded: Vec<_> = event.session.superseded().iter().map(superseded).collect();
-    let warnings = json!({"superseded": Some(superseded).filter(|all| !all.is_empty())});
+    let warnings: Vec<_> =
+        event.session.warnings().iter().map(|warning| json!(warning_text(warning))).collect();
+    let [superseded, warnings] = [superseded, warnings].map(|all| Some(all).filter(|all| !all.is_empty()));
+    let warnings = json!({"superseded": superseded, "warnings": warnings});
     Ok(object.map(|object| merged(object, warnings)).map(|object| match event.entry.file {
         Some(file) => merged(object, json!({"file": file, "line": event.entry.line})),
         None => object,

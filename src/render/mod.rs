@@ -18,7 +18,7 @@ pub use runs::place;
 pub use writer::Writer;
 
 use crate::session::{Answer, Mode, Session};
-use crate::syntax;
+use crate::syntax::{self, Diagnostic};
 
 /// `session` is the one that has just given the answer; its definitions print by name.
 pub fn answer_text(answer: &Answer, session: &Session, look: Look) -> String {
@@ -29,8 +29,13 @@ pub fn answer_text(answer: &Answer, session: &Session, look: Look) -> String {
 pub fn written<'a>(answer: &Answer, session: &'a Session, look: Look) -> Writer<'a> {
     let mut out = Writer::new(session, look);
     write(&mut out, answer);
+    session.warnings().iter().for_each(|warning| out.warning(&warning_text(warning)));
     session.superseded().iter().for_each(|superseded| out.superseded(superseded));
     out
+}
+
+fn warning_text(Diagnostic { message, hint, .. }: &Diagnostic) -> String {
+    hint.iter().fold(message.clone(), |text, hint| format!("{text}; {hint}"))
 }
 
 fn write(out: &mut Writer, answer: &Answer) {

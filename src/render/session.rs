@@ -53,8 +53,16 @@ impl Writer<'_> {
         }
         let last = holders.pop().unwrap_or_default();
         let list = if holders.is_empty() { last } else { format!("{} and {last}", holders.join(", ")) };
-        let text = format!("{list} still {verb} the earlier {name}; enter {pronoun} again to use this one");
-        self.flow(self.line().add(Style::Unsure, "warning").plain(": "), self.line().plain(text));
+        self.warning(&format!(
+            "{list} still {verb} the earlier {name}; enter {pronoun} again to use this one"
+        ));
+    }
+
+    pub fn warning(&mut self, text: &str) {
+        self.flow(
+            self.line().add(Style::Unsure, "warning").plain(": "),
+            self.line().prose(Style::Plain, text),
+        );
     }
 
     pub fn left_open(&mut self, proof: &ProofView) {

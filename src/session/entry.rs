@@ -110,6 +110,7 @@ impl Session {
         }
         let before = self.mark();
         self.superseded.clear();
+        self.warnings.take();
         if self.depth == 0 {
             self.state.holders.forget_replaced();
         }
@@ -124,6 +125,9 @@ impl Session {
         })?;
         if answer.changes_state() {
             self.state.note_change(entry.text, before.records, before.state);
+        }
+        if matches!(answer, Answer::LoadedScript { .. } | Answer::Reloaded { .. } | Answer::Replayed { .. }) {
+            self.warnings.take();
         }
         // A file may go on to define the holders again, so only its end counts.
         if self.depth == 0 && !matches!(answer, Answer::Replayed { .. }) {

@@ -20,6 +20,7 @@ pub use holders::Superseded;
 pub use names::{Binding, Names, prelude_comment};
 pub use settings::Settings;
 
+use std::cell::RefCell;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -37,7 +38,7 @@ use crate::files::Stamp;
 use crate::inquiry::{Asked, Inquiry, Limits, Turn};
 use crate::machine::Interrupt;
 use crate::stepper::Stepper;
-use crate::syntax::Entries;
+use crate::syntax::{Diagnostic, Entries};
 use crate::term::Dialect;
 use crate::transcript::Record;
 
@@ -60,6 +61,8 @@ pub struct Session {
     files_read: Vec<Stamp>,
     /// What the last entry has defined again, though others still hold it.
     superseded: Vec<Superseded>,
+    /// What the last entry has in its goal that probably does not mean what was intended.
+    warnings: RefCell<Vec<Diagnostic>>,
     /// The files that this session may overwrite, by a digest of what it last saw in them.
     own_files: FxHashMap<PathBuf, u64>,
     /// The scripts that are being run, outermost first.
@@ -99,6 +102,7 @@ impl Session {
             text_editor: None,
             files_read: Vec::new(),
             superseded: Vec::new(),
+            warnings: RefCell::default(),
             own_files: FxHashMap::default(),
             scripts: Vec::new(),
             directory: PathBuf::new(),
@@ -175,6 +179,10 @@ impl Session {
 
     pub fn files_read(&self) -> &[Stamp] {
         &self.files_read
+    }
+
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        self.warnings.borrow().clone()
     }
 
     pub fn superseded(&self) -> &[Superseded] {

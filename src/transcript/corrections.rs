@@ -86,6 +86,14 @@ pub const CORRECTIONS: &[Correction] = &[
         "`self()` inside a fun was taken for the process that made the fun, although another may run it.",
     ),
     erlang(|subject| subject.reaches(|term| *term.head() == Head::Trace), TRACES),
+    erlang(
+        |subject| {
+            ["float(", "is_record(", "\" ++", "\"++", "<<", "fun "]
+                .iter()
+                .any(|form| subject.text.contains(form))
+        },
+        "The prompt read some patterns, guards and named funs otherwise than Erlang does.",
+    ),
 ];
 
 const TRACES: &str = "Every stack trace was one made-up list, and this code looks inside it.";
@@ -113,6 +121,8 @@ fn has_operands_in_order(term: &Term) -> bool {
 
 /// What an entry of an older file is about, as it reads today.
 pub struct Subject<'a> {
+    /// The entry as it was written.
+    pub text: &'a str,
     /// The goal of `:ciu` and its kin, `:prove` or `:qed`.
     pub goal: Option<&'a Goal>,
     /// The goal's parts, or the expression that was evaluated, defined, traced or stepped through.

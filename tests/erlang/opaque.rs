@@ -232,6 +232,9 @@ fn a_stack_trace_is_not_lost_sight_of_outside_the_code() {
                 "f() -> «¦\n»receive {'DOWN', _, _, _, normal} -> ok; {'EXIT', _, R} -> exit(R); M -> p:q(M) end.",
             ),
             (Proved, "f(P) -> «¦\n»process_info(P, [memory, status])."),
+            (Unknown, "f() -> try «m03¦m04»:f() catch _:_:S -> element(1, hd(S)) end."),
+            (Proved, "f() -> error(a)."),
+            (Proved, "f() -> error(a)."),
         ],
     );
 }
@@ -280,6 +283,10 @@ fn the_installed_release_is_followed() {
             (since(27, Refuted, Proved), "f(X) -> X =:= «+0.0¦-0.0»."),
             (since(27, Refuted, Proved), "f(X) when is_float(X) -> X «==¦=:=» +0.0."),
             (Proved, "f(X) when is_float(X) -> X «==¦=:=» 1.5."),
+            (
+                since(27, Unknown, Proved),
+                "f() -> «g(id(0), id(-0.5), id(0))¦-0.0». g(A, B, C) -> A * B + C. id(X) -> X.",
+            ),
             (
                 since(26, Unknown, Proved),
                 "f(M) -> «M#{a := 1, b := 2}¦maps:update(b, 2, maps:update(a, 1, M))».",

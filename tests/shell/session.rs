@@ -173,3 +173,10 @@ fn redefining_a_function_warns_of_those_that_still_hold_it() {
     let superseded = session.json("def map(F, L) -> L")["superseded"].clone();
     assert_eq!(superseded, serde_json::json!([{"name": "map/2", "definitions": ["g/1"], "theorems": []}]));
 }
+
+#[test]
+fn a_condition_that_binds_where_it_seems_to_compare_gets_a_warning() {
+    let home = Home::new();
+    home.run(":ciu X + 0 === Y + 0 when X = Y").expect(0, "warning: ");
+    assert!(!home.run(":ciu X + 0 === X when int(X)").out.contains("warning"));
+}

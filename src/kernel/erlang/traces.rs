@@ -67,7 +67,11 @@ impl Theory<'_> {
         while let Some((a, b)) = pending.pop() {
             let [a, b] = [a, b].map(|term| self.own_function(&term).unwrap_or(term));
             let place = |term: &Term| {
-                (term.location().map(|at| at.line), term.function_name(), term.children().len())
+                (
+                    term.location().map(|at| (self.code.source_name(at.module), at.line)),
+                    term.function_name(),
+                    term.children().len(),
+                )
             };
             if a.head() != b.head() || place(&a) != place(&b) {
                 return false;

@@ -4,13 +4,12 @@ use dashu_base::{Abs, BitTest, Sign, UnsignedAbs};
 
 use super::value::{Answer, badarg, error, float, look, or_badarg, unsupported};
 use super::{NodeTable, PureTable};
-use crate::term::{Head, Integer, Term};
+use crate::term::{Float, Head, Integer, Term};
 
 /// The BEAM's own limit is higher, but one product of that size takes too long to interrupt.
 pub const MAX_BITS: usize = 1 << 22;
 
 pub const ERLANG: PureTable = &[
-    ("+", 2, |a| arithmetic(a, |x, y| bounded(x + y), |x, y| x + y)),
     ("-", 2, |a| arithmetic(a, |x, y| bounded(x - y), |x, y| x - y)),
     ("*", 2, |a| arithmetic(a, multiply, |x, y| x * y)),
     ("/", 2, |a| float(real(&a[0], "badarith")? / real(&a[1], "badarith")?)),
@@ -31,10 +30,19 @@ pub const ERLANG: PureTable = &[
     ("ceil", 1, |a| rounded(&a[0], f64::ceil)),
 ];
 
-pub const SIGNS: NodeTable = &[("abs", 1, |a, node| {
-    let keeps_sign = |x: f64| x == 0.0 && !node.release.tells_zeros_apart();
-    unary(&a[0], "badarg", |x| x.abs(), |x| float(if keeps_sign(x) { x } else { x.abs() }))
-})];
+pub const SIGNS: NodeTable = &[
+    ("abs", 1, |a, node| {
+        let keeps_sign = |x: f64| x == 0.0 && !node.release.tells_zeros_apart();
+        unary(&a[0], "badarg", |x| x.abs(), |x| float(if keeps_sign(x) { x } else { x.abs() }))
+    }),
+    ("+", 2, |a, node| {
+        // Where the JIT fuses `A * B + C` into one instruction, it does not add an integer 0.
+        let is_open = |x: &Term, y: &Term| *x.head() == Head::Float(Float(-0.0)) && *y == Term::int(0);
+        node.used_default |=
+            node.release.tells_zeros_apart() && (is_open(&a[0], &a[1]) || is_open(&a[1], &a[0]));
+        arithmetic(a, |x, y| bounded(x + y), |x, y| x + y)
+    }),
+];
 
 /// Those that Rust takes from the system's C library, as the BEAM does.
 pub const MATH: PureTable = &[

@@ -85,7 +85,7 @@ impl Session {
             return Err(Failure::bad("only Erlang has source to follow")
                 .hint("`:load` a module, or step through the calculus with `:step`"));
         }
-        let machine = stepper::read_configuration(text, Dialect::Erlang, &self.names())?;
+        let machine = stepper::read_configuration(text, Dialect::Erlang, &self.names_and_records())?;
         let code = match (self.modules().unoptimised.clone(), recorded.and_then(<[_]>::first)) {
             (Some(code), _) => code,
             (None, record) => {

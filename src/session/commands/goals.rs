@@ -64,7 +64,11 @@ pub const MANUALS: &[Manual] = &[
 
 impl Session {
     pub(super) fn read_goal(&self, text: &str) -> Result<Goal, Diagnostic> {
-        let goal = Reader::new(text, self.dialect(), &self.names()).whole(Reader::goal)?;
+        let names = self.names_and_records();
+        let mut reader = Reader::new(text, self.dialect(), &names);
+        let goal = reader.goal()?;
+        reader.finish()?;
+        self.warnings.replace(reader.warnings());
         Ok(Goal { observation: self.state.observation(), ..goal })
     }
 

@@ -28,7 +28,7 @@ pub(super) fn topic(name: &str) -> Result<Topic, Failure> {
 }
 
 /// Each form, and what it is.
-pub const SYNTAX: [(&str, &str); 14] = [
+pub const SYNTAX: [(&str, &str); 15] = [
     ("42, -7", "integers, of any size"),
     ("X, Acc, _", "variables; `_` binds nothing"),
     ("[], [1, 2], [H | T]", "lists"),
@@ -41,6 +41,7 @@ pub const SYNTAX: [(&str, &str); 14] = [
     ("case e of p then a else b", "matches; p is made of integers, variables and lists"),
     ("omega", "never ends"),
     ("def f(X) -> e", "defines a function"),
+    ("def f(X) -> e and g(Y) -> e", "defines functions that call each other"),
     ("def X = e", "defines a value"),
     ("% text", "a comment"),
 ];

@@ -205,7 +205,7 @@ impl Session {
 
     fn configuration(&self, text: &str) -> Result<Stepper, Diagnostic> {
         Ok(Stepper::new(
-            stepper::read_configuration(text, self.dialect(), &self.names())?,
+            stepper::read_configuration(text, self.dialect(), &self.names_and_records())?,
             self.dialect(),
             self.code(),
         ))

@@ -209,7 +209,13 @@ impl Session {
         let holds_of_expressions_only = judgements
             .iter()
             .any(|each| each.verdict.ruling() == Ruling::Proved && each.ruling() != Ruling::Proved);
-        let subject = Subject { goal, terms: &terms, code: &self.code(), holds_of_expressions_only };
+        let subject = Subject {
+            text: &record.text,
+            goal,
+            terms: &terms,
+            code: &self.code(),
+            holds_of_expressions_only,
+        };
         // Loading a module is what changes the dialect.
         let dialect = if record.modules.is_empty() { self.dialect() } else { Dialect::Erlang };
         let applies = |correction: &&Correction| {

@@ -101,7 +101,6 @@ impl<'a> Reader<'a> {
     }
 
     /// What has been read that probably does not mean what was intended.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no answer shows them yet"))]
     pub fn warnings(&self) -> Vec<Diagnostic> {
         self.grammar.warnings.take()
     }

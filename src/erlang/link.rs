@@ -219,6 +219,7 @@ impl Linker<'_> {
             (("erlang", "apply", 3), [module, function, _]) => {
                 self.reference(Node::Apply(Known::of(module, function, None)))
             }
+            (("erlang", "error" | "raise", _), _) => call.children()[0].clone(),
             _ => self.remote(mfa),
         };
         sugar::apply(callee, arguments, call.location())

@@ -1,10 +1,21 @@
 //! Core Erlang's constructs in terms of the machine's.
 
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
 use crate::syntax::sugar::{self, apply, bound, remote};
 use crate::term::{Head, Location, Mfa, Symbol, Term, deep};
 
 pub fn external(mfa: Mfa) -> Term {
     Term::leaf(Head::External(mfa))
+}
+
+/// A leaf, for a construct whose `operands` are dropped because they only decide what is in a stack trace. It
+/// has their digest in place of a line, so that code which differs in them is not the same to the line.
+fn without(leaf: Head, operands: &[Term]) -> Term {
+    let digest = Location { module: Symbol::default(), line: FxBuildHasher.hash_one(operands) as u32 };
+    Term::located(leaf, [], Some(digest))
 }
 
 /// A value list of one element is that element.
@@ -35,7 +46,7 @@ pub fn call(module: Term, function: Term, arguments: Vec<Term>, at: Option<Locat
     match (module_name, function_name, &arguments[..]) {
         // The further arguments only go into the stack trace.
         ("erlang", "error", [reason, more @ ..]) if more.len() <= 2 && more.iter().all(Term::is_value) => {
-            remote("erlang", "error", [reason.clone()], at)
+            apply(without(Head::External(Mfa::new("erlang", "error", 1)), more), [reason.clone()], at)
         }
         ("erlang", "make_fun", [m, f, k]) if let Some(mfa) = literal_mfa(m, f, k) => external(mfa),
         _ => apply(external(Mfa::new(module_name, function_name, arguments.len())), arguments, at),
@@ -44,7 +55,9 @@ pub fn call(module: Term, function: Term, arguments: Vec<Term>, at: Option<Locat
 
 pub fn primop(name: Symbol, arguments: Vec<Term>, at: Option<Location>) -> Term {
     let raise = |class: &Term, reason: &Term| {
-        remote("erlang", "raise", [class.clone(), reason.clone(), Term::nil()], at)
+        let callee =
+            without(Head::External(Mfa::new("erlang", "raise", 3)), arguments.get(2..).unwrap_or_default());
+        apply(callee, [class.clone(), reason.clone(), Term::nil()], at)
     };
     let construct = match (name.as_str(), &arguments[..]) {
         ("match_fail", [reason]) => {
@@ -59,7 +72,7 @@ pub fn primop(name: Symbol, arguments: Vec<Term>, at: Option<Location>) -> Term 
         // A raw trace holds just the class.
         ("raise", [class, reason]) => return raise(class, reason),
         ("raw_raise", [class, reason, trace]) if trace.is_value() => return raise(class, reason),
-        ("build_stacktrace", [trace]) if trace.is_value() => return Term::leaf(Head::Trace),
+        ("build_stacktrace", [trace]) if trace.is_value() => return without(Head::Trace, &arguments),
         ("nif_start", []) => return Term::atom(super::native::DECLARED),
         ("remove_message" | "timeout", _) => "receive".into(),
         (other, _) if other.starts_with("recv_") => "receive".into(),

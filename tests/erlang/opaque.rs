@@ -220,6 +220,8 @@ fn a_stack_trace_is_not_lost_sight_of_outside_the_code() {
         "{error, {_, [{_, F, _, _} | _]}} = proc_lib:start(erlang, apply, [fun «a¦b»/1, [X]]), F",
         "«¦\n»process_info(self(), X)",
         "erlang:fun_info(fun «a¦b»/1, X)",
+        "try erlang:error(X«¦, []») catch _:_:S -> element(3, hd(S)) end",
+        "try a(X) catch _:_:S -> try b(X) catch _:_:T -> put(k, [S, T]), element(2, hd(«S¦T»)) end end",
         "try «a¦b»(X) catch _:_:S -> try maps:get(k, S) catch _:{badmap, T} -> element(2, hd(T)) end end",
     ];
     let cases = cases.map(|body| format!("f(X) -> {body}. a(1) -> ok. b(1) -> ok."));

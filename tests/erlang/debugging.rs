@@ -57,14 +57,14 @@ fn it_goes_by_lines_and_shows_the_variables_that_are_in_scope() {
 #[test]
 #[ignore = "needs Erlang"]
 fn over_and_out_pass_calls_but_not_breakpoints() {
-    let call = ":debug shop:total([{20, 1}, {5, 1}])";
+    let call = ":debug shop:total([{20, 1}, {500, 1}])";
     assert_eq!(lines(&steps(&format!("{call}\n:over\n:over\n:over"))), [3, 4, 5, 6]);
     let seen = steps(&format!("{call}\n:step 2\n:out\n:step\n:out"));
-    assert_eq!([&seen[2]["result"]["value"], &seen[4]["result"]["value"]], ["25", "[27]"]);
+    assert_eq!([&seen[2]["result"]["value"], &seen[4]["result"]["value"]], ["520", "[572]"]);
 
     let seen = steps(&format!(":break shop:12\n{call}\n:out\n:continue\n:undo\n{call}\n:continue"));
     assert_eq!([&seen[1]["variables"]["Acc"], &seen[2]["variables"]["Acc"]], ["0", "20"]);
-    assert_eq!(seen[4]["value"], "[27]");
+    assert_eq!(seen[4]["value"], "[572]");
 }
 
 #[test]

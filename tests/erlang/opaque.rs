@@ -287,7 +287,7 @@ fn the_installed_release_is_followed() {
             (Proved, "f(X) when is_float(X) -> X «==¦=:=» 1.5."),
             (
                 since(27, Unknown, Proved),
-                "f() -> «g(id(0), id(-0.5), id(0))¦-0.0». g(A, B, C) -> A * B + C. id(X) -> X.",
+                "f() -> «g(id(0), id(-0.5), id(0)) =:= +0.0¦true». g(A, B, C) -> A * B + C. id(X) -> X.",
             ),
             (
                 since(26, Unknown, Proved),
